@@ -1,0 +1,1 @@
+"""Rebalancing for docked bike-share systems."""

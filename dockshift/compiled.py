@@ -1,0 +1,75 @@
+"""The `kernel` decorator: numba compilation with a cache that cannot go stale."""
+
+import hashlib
+import inspect
+import logging
+import os
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+from dockshift import clock
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+log = logging.getLogger(__name__)
+
+
+def kernel(function: Function, inline: str = "never") -> Function:
+    """Compile a function on first use. It releases the GIL, so threads run it in parallel."""
+    configured = numba.config.CACHE_DIR
+    # numba reads the setting once, here, for each function.
+    numba.config.CACHE_DIR = str(_cache_folder(Path(inspect.getfile(function)).parent, configured))
+    try:
+        compile_ = numba.njit(cache=True, nogil=True, error_model="numpy", inline=inline)
+        return cast(Function, compile_(function))
+    finally:
+        numba.config.CACHE_DIR = configured
+
+
+def inlined_kernel(function: Function) -> Function:
+    """A kernel that is pasted into its callers, for tiny helpers in the hottest loops."""
+    return kernel(function, inline="always")
+
+
+@cache
+def _cache_folder(package: Path, configured: str) -> Path:
+    """A folder named for all the kernels of a package.
+
+    numba notices a change to a kernel's own file, but not to the files of the kernels it calls.
+    """
+    sources = (path.read_bytes() for path in sorted(package.glob("*.py")))
+    digest = hashlib.sha256(b"".join(text for text in sources if b"dockshift.compiled" in text))
+    if configured:
+        root = Path(configured)
+    elif os.access(package, os.W_OK):
+        root = package / "__pycache__"
+    else:
+        root = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "dockshift"
+    return root / f"kernels-{digest.hexdigest()[:12]}"
+
+
+class _CompileWatch(event.Listener):
+    """Stops the solvers' clock while numba compiles, so that a first run is not a worse one."""
+
+    depth = 0
+    announced = False
+
+    def on_start(self, _: event.Event) -> None:
+        if self.depth == 0:
+            if not self.announced:
+                log.info("Compiling kernels; this happens once after an install")
+            self.announced = True
+            clock.pause()
+        self.depth += 1
+
+    def on_end(self, _: event.Event) -> None:
+        self.depth -= 1
+        if self.depth == 0:
+            clock.resume()
+
+
+event.register("numba:compile", _CompileWatch())

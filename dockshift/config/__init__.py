@@ -1,0 +1,1 @@
+"""The city file: its keys as pydantic models, and its reader."""

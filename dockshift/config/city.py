@@ -1,0 +1,102 @@
+"""The city file as a whole."""
+
+import re
+from collections import Counter
+from pathlib import Path
+from typing import Literal, Self
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import Field, field_validator, model_validator
+
+from dockshift.config.demand import Demand, Penalty
+from dockshift.config.dispatch import Dispatch
+from dockshift.config.fleet import Depot, Handling, Shift, TruckGroup
+from dockshift.config.inputs import Inputs
+from dockshift.config.section import Section, Source
+from dockshift.routing.options import Options
+from dockshift.routing.problem import ModelName
+from dockshift.validation import suggest
+
+ANY_DEPOT = "any"
+
+
+class City(Section):
+    """Relative paths resolve against the file's folder."""
+
+    format: Literal[1] = Field(1, description="The version of this file's format.")
+    name: str = Field(min_length=1, description="Shown in reports.")
+    timezone: str = Field(description="The city's clock, such as `America/New_York`.")
+    area: tuple[float, float, float, float] | None = Field(
+        None, description="West, south, east, north. Stations outside it are left out."
+    )
+    output: Source | None = Field(
+        None,
+        description="Where plans and the store go; by default `data/NAME` in the working folder.",
+    )
+    model: ModelName = Field("shortage", description="What a night's plan achieves.")
+    travel_weight: float = Field(
+        1 / 900,
+        ge=0,
+        le=1e6,
+        description="For `shortage`: the shortages that a second's driving is worth.",
+    )
+    inputs: Inputs
+    depots: tuple[Depot, ...] = Field(min_length=1)
+    trucks: tuple[TruckGroup, ...] = Field(min_length=1)
+    shift: Shift
+    handling: Handling = Handling()
+    demand: Demand = Demand()
+    penalty: Penalty = Penalty()
+    solver: Options = Options()
+    dispatch: Dispatch = Dispatch()
+
+    @property
+    def zone_info(self) -> ZoneInfo:
+        return ZoneInfo(self.timezone)
+
+    @property
+    def slug(self) -> str:
+        return re.sub(r"\W+", "-", self.name.lower()).strip("-") or "city"
+
+    def output_folder(self, chosen: Path | None = None) -> Path:
+        return (chosen or Path(self.output or Path("data", self.slug))).absolute()
+
+    @field_validator("timezone")
+    @classmethod
+    def _is_a_time_zone(cls, name: str) -> str:
+        return require_time_zone(name)
+
+    @field_validator("area")
+    @classmethod
+    def _is_a_box(cls, area: tuple[float, ...] | None) -> tuple[float, ...] | None:
+        if area and not (-180 <= area[0] < area[2] <= 180 and -90 <= area[1] < area[3] <= 90):
+            raise ValueError(
+                "this is no box on the map. Give [west, south, east, north] in degrees."
+            )
+        return area
+
+    @model_validator(mode="after")
+    def _names_agree(self) -> Self:
+        depots = [depot.id for depot in self.depots]
+        trucks = [name for group in self.trucks for name in group.names]
+        for kind, names in (("depots", depots), ("trucks", trucks)):
+            for name, count in Counter(names).items():
+                if count > 1:
+                    raise ValueError(f"{count} {kind} have the id '{name}'. Rename all but one.")
+        for group in self.trucks:
+            for place in (group.start, None if group.end == ANY_DEPOT else group.end):
+                if place is not None and place not in depots:
+                    cause = f"truck '{group.id}' uses the unknown depot '{place}'"
+                    raise ValueError(f"{cause}. {suggest(place, depots)}")
+        return self
+
+
+def require_time_zone(name: str) -> str:
+    """The name itself, or a ValueError with the nearest known one."""
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        hint = suggest(name, sorted(available_timezones()))
+        remedy = hint if hint.endswith("?") else "Use an IANA name, such as Europe/Paris."
+        raise ValueError(f"'{name}' is an unknown time zone. {remedy}") from None
+    return name

@@ -1,0 +1,67 @@
+"""The city file's depots, trucks, shift and handling times."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from dockshift.config.section import ClockTime, Section
+
+Capacity = Annotated[int, Field(ge=1, le=10_000)]
+
+
+class Depot(Section):
+    """Where trucks start and end."""
+
+    id: str = Field(min_length=1, description="Its name in plans.")
+    lat: float = Field(ge=-90, le=90, description="Latitude.")
+    lon: float = Field(ge=-180, le=180, description="Longitude.")
+    bikes: int | None = Field(None, ge=0, le=10**9, description="Spare bikes; else unlimited.")
+    capacity: int | None = Field(
+        None, ge=0, le=10**9, description="Room for bikes; else unlimited."
+    )
+
+    @model_validator(mode="after")
+    def _holds_its_bikes(self) -> Self:
+        if self.capacity is not None and (self.bikes is None or self.bikes > self.capacity):
+            raise ValueError("its bikes exceed its capacity. Give 'bikes', at most 'capacity'.")
+        return self
+
+
+class TruckGroup(Section):
+    """Trucks of one kind. Several are named `ID-1`, `ID-2` and so on."""
+
+    id: str = Field(min_length=1, description="Its name in plans.")
+    count: int = Field(1, ge=0, le=1000, description="How many there are.")
+    capacity: Capacity = Field(description="The bikes that one carries.")
+    capacity_by_type: dict[str, Annotated[int, Field(ge=0)]] | None = Field(
+        None,
+        description="For `fleet`: places per bike type. Otherwise `capacity` is divided among "
+        "the types in proportion to the work.",
+    )
+    start: str | None = Field(None, description="Its depot; by default the first.")
+    end: str | None = Field(
+        None, description="Where it ends: a depot or `any`; by default `start`."
+    )
+    fixed_cost_s: float = Field(
+        0, ge=0, description="For `fleet`: the cost of sending it, in seconds of driving."
+    )
+    max_driving_s: float | None = Field(None, gt=0, description="For `fleet`: its driving limit.")
+
+    @property
+    def names(self) -> list[str]:
+        return [self.id] if self.count == 1 else [f"{self.id}-{n + 1}" for n in range(self.count)]
+
+
+class Shift(Section):
+    """The night's work. One that starts at noon or later starts on the eve of the service day."""
+
+    start: ClockTime = Field(description="On the city's clock.")
+    hours: float = Field(gt=0, le=22, description="Its length in elapsed hours.")
+
+
+class Handling(Section):
+    """The time that work at a stop takes."""
+
+    load_s: float = Field(60, ge=0, le=86_400, description="Per bike put on a truck.")
+    unload_s: float = Field(60, ge=0, le=86_400, description="Per bike taken off.")
+    stop_s: float = Field(0, ge=0, le=86_400, description="Per station stop that moves bikes.")

@@ -1,0 +1,1 @@
+"""Hourly rates, then penalty curves."""

@@ -1,0 +1,37 @@
+"""The failures that users see as a message and an exit status, never as a traceback."""
+
+from pathlib import Path
+
+
+class DockshiftError(Exception):
+    """Base of every failure that Dockshift explains in the user's terms."""
+
+    exit_status = 1
+
+
+class InputError(DockshiftError):
+    """Bad input or usage. The message names the file, the place, the cause and the remedy."""
+
+    exit_status = 2
+
+    def __init__(
+        self, cause: str, remedy: str, file: Path | str | None = None, place: str | None = None
+    ) -> None:
+        super().__init__(cause, remedy, file, place)  # So that it survives pickling.
+        self.cause, self.remedy, self.file, self.place = cause, remedy, file, place
+
+    def __str__(self) -> str:
+        where = ", ".join(str(part) for part in (self.file, self.place) if part)
+        return f"{where}{': ' if where else ''}{self.cause.rstrip('.')}. {self.remedy}"
+
+
+class NoPlanError(DockshiftError):
+    """There is no valid plan to give."""
+
+
+class InfeasibleError(NoPlanError):
+    """The problem has no solution, and that is proved."""
+
+
+class OutOfTimeError(NoPlanError):
+    """The time ran out before any plan was found. One may still exist."""

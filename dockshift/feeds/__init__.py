@@ -1,0 +1,1 @@
+"""Readers for what operators publish: trips, stations, status and weather."""

@@ -1,0 +1,71 @@
+"""The tables that the feeds hand to the rest of the pipeline."""
+
+import pandera.polars as pa
+import polars as pl
+
+from dockshift.tables import UTC_TIME
+
+COUNT = pa.Column(pl.Int64, pa.Check.ge(0))
+BIKES_FIT = pa.Check(
+    lambda data: data.lazyframe.select(pl.col("bikes") <= pl.col("docks")), name="bikes fit docks"
+)
+
+# `bikes` are usable bikes; `docks` are those that are free or hold a usable bike.
+STATIONS = pa.DataFrameSchema(
+    {
+        "station": pa.Column(pl.String, unique=True),
+        "name": pa.Column(pl.String),
+        "short_name": pa.Column(pl.String, nullable=True),
+        "lat": pa.Column(pl.Float64, pa.Check.between(-90, 90)),
+        "lon": pa.Column(pl.Float64, pa.Check.between(-180, 180)),
+        "bikes": COUNT,
+        "docks": COUNT,
+    },
+    checks=BIKES_FIT,
+    name="stations",
+)
+
+# A station's rows add up to its `bikes`. A feed without types has the one type "bike".
+BIKES_BY_TYPE = pa.DataFrameSchema(
+    {"station": pa.Column(pl.String), "bike_type": pa.Column(pl.String), "bikes": COUNT},
+    unique=["station", "bike_type"],
+    name="bikes by type",
+)
+
+# Riders' trips with at least one end at a station of STATIONS; the other end may be null.
+TRIPS = pa.DataFrameSchema(
+    {
+        "started_at": pa.Column(UTC_TIME),
+        "ended_at": pa.Column(UTC_TIME, nullable=True),
+        "start_station": pa.Column(pl.String, nullable=True),
+        "end_station": pa.Column(pl.String, nullable=True),
+    },
+    checks=pa.Check(
+        lambda data: data.lazyframe.select(
+            (pl.col("ended_at") >= pl.col("started_at")).fill_null(True)
+        ),
+        name="ends after it starts",
+    ),
+    name="trips",
+)
+
+STATUS_HISTORY = pa.DataFrameSchema(
+    {
+        "observed_at": pa.Column(UTC_TIME),
+        "station": pa.Column(pl.String),
+        "bikes": COUNT,
+        "docks": COUNT,
+    },
+    checks=BIKES_FIT,
+    unique=["observed_at", "station"],
+    name="status history",
+)
+
+WEATHER = pa.DataFrameSchema(
+    {
+        "start": pa.Column(UTC_TIME, unique=True),
+        "temperature_c": pa.Column(pl.Float64, pa.Check.between(-90, 60), nullable=True),
+        "precipitation_mm": pa.Column(pl.Float64, pa.Check.ge(0), nullable=True),
+    },
+    name="weather",
+)

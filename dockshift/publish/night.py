@@ -1,0 +1,31 @@
+"""Everything that a published night is made from."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from dockshift.config.city import City
+from dockshift.feeds.city_data import Health
+from dockshift.roads.driving import Driving
+from dockshift.routing.plan import Plan
+from dockshift.routing.problem import Problem
+from dockshift.service_day import ServiceDay
+
+
+@dataclass(frozen=True)
+class Night:
+    """Whatever the model, travel is in seconds and the problem states its handling times.
+
+    Its nodes carry `name`, `lat` and `lon`; its stations `zone`, `capacity`, `bikes` and `penalty`;
+    its trucks `zone` and `shift_s`.
+    """
+
+    city: City
+    times: ServiceDay
+    problem: Problem
+    plan: Plan
+    demand: pl.DataFrame
+    driving: Driving
+    health: Health
+    alerts: list[str]  # Fallbacks and other things that a dispatcher must see first.
+    notes: list[str]

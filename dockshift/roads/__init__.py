@@ -1,0 +1,1 @@
+"""The street graph, then directed matrices and driven paths."""

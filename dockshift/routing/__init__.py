@@ -1,0 +1,1 @@
+"""Problems, plans, the checker, zones and the solvers."""

@@ -1,0 +1,1 @@
+"""Riders, replays of real days, and daytime dispatch."""
