@@ -14,7 +14,7 @@ _interrupted = threading.Event()
 
 @dataclass(frozen=True)
 class Budget:
-    """A stopping rule. With `iterations` and no deadline, a search gives the same plan each time."""
+    """A stopping rule. With `iterations` and no deadline, a search is repeatable."""
 
     deadline: float = math.inf
     iterations: int | None = None

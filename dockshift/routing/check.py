@@ -126,7 +126,7 @@ def _loads(problem: Problem, routes: Sequence[Route]) -> Iterator[str]:
                 if not 0 <= visit.load[kind] <= room:
                     yield (
                         f"truck {route.truck}, stop {visit.number} ({visit.stop.node}): its "
-                        f"{kind} load becomes {visit.load[kind]}, outside its capacity of 0 to {room}"
+                        f"{kind} load becomes {visit.load[kind]}; its capacity is 0 to {room}"
                     )
             if left := visits[-1].load[kind]:
                 yield f"truck {route.truck} must end empty, but its {kind} load is {left}"

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Literal
 
-from pydantic import StrictInt
+from pydantic import Field, StrictInt
 
 from dockshift.files import read_json, write_text
 from dockshift.routing.problem import Record
@@ -14,7 +14,7 @@ class Stop(Record):
     """`pickup` counts the bikes of each type that go onto the truck; negative is a drop."""
 
     node: str
-    pickup: dict[str, StrictInt] = {}
+    pickup: dict[str, StrictInt] = Field(default_factory=dict)
     wait_s: float = 0
 
     @property
