@@ -1,0 +1,76 @@
+"""Exact penalty curves: a station's expected shortages for each starting stock.
+
+The stock is a birth-death chain on 0..docks (Raviv and Kolka, 2013) whose rates are constant within
+a period. Only a period's expected counts matter, not its length, so periods may be of any lengths.
+"""
+
+import math
+
+import numpy as np
+
+from dockshift.compiled import kernel
+from dockshift.config.demand import Penalty
+
+MAX_RIDERS_PER_STEP = 200.0  # Keeps exp(-riders) far from underflow.
+NEGLIGIBLE = 1e-16
+EQUAL_WEIGHTS = Penalty()
+
+
+def penalty_curves(
+    rentals: np.ndarray, returns: np.ndarray, docks: np.ndarray, weights: Penalty = EQUAL_WEIGHTS
+) -> list[np.ndarray]:
+    """Per station, the expected cost of all periods for each starting stock from 0 to its docks.
+
+    `rentals` and `returns` are expected counts, [station, period].
+    """
+    return [
+        penalty_to_go(*station, weights)[0].copy()
+        for station in zip(rentals, returns, docks, strict=True)
+    ]
+
+
+def penalty_to_go(
+    rentals: np.ndarray, returns: np.ndarray, docks: int, weights: Penalty = EQUAL_WEIGHTS
+) -> np.ndarray:
+    """One station's expected cost from the start of each period on, as [period, stock].
+
+    There is one row more than there are periods; the last is zero.
+    """
+    table = np.zeros((len(rentals) + 1, docks + 1))
+    costs = (float(weights.lost_rental_weight), float(weights.refused_return_weight))
+    _fill_backwards(table, np.array(rentals, np.float64), np.array(returns, np.float64), costs)
+    return table
+
+
+@kernel
+def _fill_backwards(
+    table: np.ndarray, rentals: np.ndarray, returns: np.ndarray, costs: tuple[float, float]
+) -> None:
+    for period in range(len(rentals) - 1, -1, -1):
+        riders = rentals[period] + returns[period]
+        steps = math.ceil(riders / MAX_RIDERS_PER_STEP)
+        value = table[period + 1]
+        for _ in range(steps):
+            value = _before_riders(value, riders / steps, rentals[period] / riders, costs)
+        for stock in range(len(value)):
+            table[period, stock] = value[stock]
+
+
+@kernel
+def _before_riders(
+    after: np.ndarray, riders: float, renting: float, costs: tuple[float, float]
+) -> np.ndarray:
+    """Uniformisation: the cost with 0, 1, 2, … riders to come, mixed by their Poisson chances."""
+    full = len(after) - 1
+    value, earlier, mixed = after.copy(), after.copy(), np.zeros(full + 1)
+    count, chance = 0, math.exp(-riders)
+    while count <= riders or chance > NEGLIGIBLE:
+        for stock in range(full + 1):
+            mixed[stock] += chance * value[stock]
+            rented = value[stock - 1] if stock > 0 else value[0] + costs[0]
+            returned = value[stock + 1] if stock < full else value[full] + costs[1]
+            earlier[stock] = renting * rented + (1 - renting) * returned
+        value, earlier = earlier, value
+        count += 1
+        chance *= riders / count
+    return mixed

@@ -1,0 +1,37 @@
+"""Step: each station's expected shortages for every stock that the night could leave there."""
+
+import logging
+from pathlib import Path
+
+import polars as pl
+
+from dockshift.config.city import City
+from dockshift.demand.penalty import penalty_curves
+from dockshift.demand.schemas import DEMAND, PENALTIES
+from dockshift.feeds.city_data import read_table
+from dockshift.files import replacing
+from dockshift.tables import checked
+
+log = logging.getLogger(__name__)
+
+
+def compute_penalties(city: City, data: Path, demand: Path, out: Path) -> Path:
+    """Write one curve per station, in the order of the stations table."""
+    hours = checked(pl.read_parquet(demand, glob=False), DEMAND).sort("start")
+    stations = read_table(data, "stations").join(
+        hours.group_by("station").agg("rentals", "returns"),
+        on="station",
+        how="left",
+        maintain_order="left",
+    )
+    rentals, returns = (
+        stations[way].list.to_array(hours["start"].n_unique()).to_numpy()
+        for way in ("rentals", "returns")
+    )
+    curves = penalty_curves(rentals, returns, stations["docks"].to_numpy(), city.penalty)
+    penalty = pl.Series([curve.tolist() for curve in curves], dtype=pl.List(pl.Float64))
+    table = checked(stations.select("station", penalty=penalty), PENALTIES)
+    with replacing(out) as draft:
+        table.write_parquet(draft)
+    log.info("Computed the penalty curves of %d stations", len(table))
+    return out
