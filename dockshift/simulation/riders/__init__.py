@@ -1,0 +1,1 @@
+"""The rider simulator: trips, logged or drawn, played against the stations' stock."""
