@@ -1,6 +1,6 @@
 """Everything that a published night is made from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import polars as pl
 
@@ -8,7 +8,7 @@ from dockshift.config.city import City
 from dockshift.feeds.city_data import Health
 from dockshift.roads.driving import Driving
 from dockshift.routing.plan import Plan
-from dockshift.routing.problem import Problem
+from dockshift.routing.problem import Node, Problem
 from dockshift.service_day import ServiceDay
 
 
@@ -29,3 +29,5 @@ class Night:
     health: Health
     alerts: list[str]  # Fallbacks and other things that a dispatcher must see first.
     notes: list[str]
+    # Stations with nothing to move. A fleet problem leaves them out, since it visits all it holds.
+    resting: list[Node] = field(default_factory=list)

@@ -1,0 +1,40 @@
+"""night.json: what was published, when, and from what."""
+
+from datetime import UTC, datetime
+from typing import Any, Literal
+
+from pydantic import BaseModel
+
+from dockshift.feeds.city_data import Health
+from dockshift.publish.night import Night
+from dockshift.publish.summary import Summary, summarise
+
+
+class Manifest(BaseModel):
+    """`docs/formats.md` describes each key."""
+
+    format: Literal[1] = 1
+    revision: int
+    published_at: datetime
+    shift_start: datetime
+    shift_end: datetime
+    alerts: list[str]
+    notes: list[str]
+    summary: Summary
+    health: Health
+    record: dict[str, Any]
+
+
+def manifest_of(night: Night, revision: int, record: dict[str, Any]) -> Manifest:
+    summary, zone = summarise(night), night.city.zone_info
+    return Manifest(
+        revision=revision,
+        published_at=datetime.now(UTC).astimezone(zone),
+        shift_start=night.times.shift_start.astimezone(zone),
+        shift_end=night.times.shift_end.astimezone(zone),
+        alerts=summary.alerts,
+        notes=list(dict.fromkeys([*night.notes, *night.health.notes, *night.driving.notes])),
+        summary=summary,
+        health=night.health,
+        record=record,
+    )

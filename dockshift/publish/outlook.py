@@ -1,0 +1,37 @@
+"""What the plan does for each station."""
+
+from typing import NamedTuple
+
+from dockshift.publish.night import Night
+from dockshift.routing.problem import Node
+from dockshift.routing.timeline import final_stock
+
+
+class Outlook(NamedTuple):
+    """A station's stock and its expected shortages: with no trucks, as planned, and at best."""
+
+    node: Node
+    stock_idle: int
+    stock_planned: int
+    stock_ideal: int
+    idle: float
+    planned: float
+    ideal: float
+
+    @property
+    def avoidable(self) -> float:
+        """What the plan leaves undone."""
+        return self.planned - self.ideal
+
+
+def outlooks(night: Night) -> list[Outlook]:
+    after = final_stock(night.problem, night.plan.routes)
+    return [_outlook(node, after) for node in [*night.problem.stations, *night.resting]]
+
+
+def _outlook(node: Node, after: dict[str, int]) -> Outlook:
+    curve, idle = node.penalty or (), node.bikes or 0
+    planned = after.get(node.id, idle)
+    # Among equally good stocks, the nearest: a flat curve asks for no work.
+    ideal = min(range(len(curve)), key=lambda stock: (curve[stock], abs(stock - planned)))
+    return Outlook(node, idle, planned, ideal, curve[idle], curve[planned], curve[ideal])

@@ -1,0 +1,69 @@
+"""Publishing a night: check it, write every file, and put them in place in one step."""
+
+import logging
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from dockshift.errors import InputError, NoPlanError
+from dockshift.publish import geodata, tables
+from dockshift.publish.manifest import Manifest, manifest_of
+from dockshift.publish.night import Night
+from dockshift.publish.pages import render
+from dockshift.publish.report import report
+from dockshift.publish.swap import publishing
+from dockshift.publish.tours import Clock, tours_of
+from dockshift.routing.check import check, order_dependent_nodes
+from dockshift.routing.plan import write_plan
+from dockshift.routing.problem import write_problem
+
+log = logging.getLogger(__name__)
+
+
+def publish_night(night: Night, out: Path, record: dict[str, Any]) -> Path:
+    """Write `out/plans/DAY/` and return it. An earlier plan moves to `out/revisions/DAY/N/`.
+
+    `record` says what the night was made from, and is stored in night.json. If anything fails,
+    the earlier plan stays as it was.
+    """
+    _require_drivable(night)
+    day = night.times.day.isoformat()
+    try:
+        with publishing(out, day) as (folder, revision):
+            write_problem(night.problem, folder / "problem.json")
+            write_plan(night.plan, folder / "plan.json")
+            for name, text in _documents(night, manifest_of(night, revision, record)):
+                (folder / name).parent.mkdir(exist_ok=True)
+                (folder / name).write_bytes(text.encode())
+    except OSError as error:
+        cause = f"the night could not be published ({error.strerror or error})"
+        remedy = "Check the folder's free space and permissions. Earlier plans are kept."
+        raise InputError(cause, remedy, out) from error
+    log.info("Published revision %d of %s.", revision, day)
+    return out / "plans" / day
+
+
+def _require_drivable(night: Night) -> None:
+    faults = check(night.problem, night.plan).broken or [
+        f"{node} runs out of bikes or docks if the trucks reach it in another order"
+        for node in order_dependent_nodes(night.problem, night.plan.routes)
+    ]
+    if faults:
+        raise NoPlanError("The plan was not published, because:\n  " + "\n  ".join(faults))
+
+
+def _documents(night: Night, manifest: Manifest) -> Iterator[tuple[str, str]]:
+    """Each file's name and text."""
+    tours = tours_of(night)
+    clock = Clock(night, tours)
+    lines = {tour.truck.id: tour.driven_line(night.driving) for tour in tours if tour.is_sent}
+    page = {"manifest": manifest, "summary": manifest.summary, "clock": clock}
+    yield "demand.csv", tables.demand_csv(tables.demand_table(night))
+    yield "stops.csv", tables.stops_csv(tables.stops_table(night, tours))
+    yield "routes.geojson", geodata.geojson(tours, lines, clock)
+    yield "report.html", report(night, tours, lines, clock, manifest)
+    for tour in tours:
+        yield tour.sheet_file, render("sheet.html", tour=tour, **page)
+        if tour.is_sent:
+            yield tour.gpx_file, geodata.gpx(tour, lines[tour.truck.id], clock)
+    yield "night.json", manifest.model_dump_json(indent=1) + "\n"

@@ -1,0 +1,193 @@
+"""What a night's plan achieves, in figures and in a few sentences."""
+
+import re
+from datetime import date
+
+from pydantic import BaseModel
+
+from dockshift.publish.night import Night
+from dockshift.publish.outlook import outlooks
+from dockshift.publish.tours import Tour, tours_of
+from dockshift.publish.wording import counted, duration, figure, long_date, percent
+from dockshift.routing.check import TOLERANCE, check
+from dockshift.routing.problem import ModelName
+
+CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+")
+ASCII_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+
+
+class TruckSummary(BaseModel):
+    truck: str
+    zone: str | None
+    stops: int
+    bikes_moved: int
+    driving_s: float
+    driving_m: float
+    working_s: float
+    overrun_s: float
+    sheet: str
+    gpx: str | None
+
+
+class Summary(BaseModel):
+    """`docs/formats.md` describes each figure."""
+
+    city: str
+    day: date
+    model: ModelName
+    alerts: list[str]
+    weighted: bool
+    shortages_idle: float
+    shortages_planned: float
+    shortages_ideal: float
+    share_removed: float | None
+    stations: int
+    stations_served: int
+    bikes_moved: int
+    trucks_sent: int
+    driving_s: float
+    driving_m: float
+    objective: float | None
+    lower_bound: float | None
+    gap: float | None
+    optimal: bool
+    trucks: list[TruckSummary]
+
+    @property
+    def unit(self) -> str:
+        return "weighted shortages" if self.weighted else "shortages"
+
+    @property
+    def headline(self) -> str:
+        if not self.trucks_sent:
+            return "No truck goes out."
+        if self.shortages_planned > self.shortages_idle + TOLERANCE:
+            added = figure(self.shortages_planned - self.shortages_idle)
+            return f"The plan adds {added} expected {self.unit}."
+        if self.share_removed is None:
+            return f"There are no avoidable {self.unit} to remove."
+        return f"The plan removes {percent(self.share_removed)} of the avoidable {self.unit}."
+
+    @property
+    def bound_sentence(self) -> str:
+        if self.optimal:
+            return "It is proved that no plan scores better."
+        if self.gap is None:
+            return "No lower bound was proved, so the distance from the best plan is unknown."
+        if self.model == "shortage":
+            share = percent(1 - self.gap)
+            return f"Net of driving, it gains at least {share} of what any plan could."
+        return f"The best possible plan costs at most {percent(self.gap)} less."
+
+    def lines(self) -> list[str]:
+        """Plain text for a terminal; print it without markup."""
+        lines = [self._title, *(f"Alert: {alert}" for alert in self.alerts), *self._findings()]
+        return [CONTROL_CHARACTERS.sub(" ", line) for line in lines]
+
+    def markdown(self) -> str:
+        table = [
+            "| Truck | Stops | Bikes moved | Driving | Working | Over the shift |",
+            "|---|--:|--:|--:|--:|--:|",
+            *(
+                f"| {_escaped(truck.truck)} | {truck.stops} | {truck.bikes_moved} "
+                f"| {truck.driving_m / 1000:.1f} km | {duration(truck.working_s)} "
+                f"| {duration(truck.overrun_s) if truck.overrun_s else ''} |"
+                for truck in self.trucks
+            ),
+        ]
+        blocks = [
+            f"# {_escaped(self._title)}",
+            *(f"> **Alert:** {_escaped(alert)}" for alert in self.alerts),
+            "\n".join(f"- {finding}" for finding in self._findings()),
+            "\n".join(table),
+        ]
+        return "\n\n".join(blocks) + "\n"
+
+    @property
+    def _title(self) -> str:
+        return f"{self.city}, {long_date(self.day)}"
+
+    def _findings(self) -> list[str]:
+        work = (
+            f"{self.trucks_sent} of {counted(len(self.trucks), 'truck')} sent: "
+            f"{counted(self.bikes_moved, 'bike')} moved at {self.stations_served:,} of "
+            f"{counted(self.stations, 'station')}, with {figure(self.driving_m / 1000)} km "
+            f"({duration(self.driving_s)}) of driving."
+        )
+        return [
+            self.headline,
+            f"Expected {self.unit}: {figure(self.shortages_idle)} with no trucks, "
+            f"{figure(self.shortages_planned)} with this plan, "
+            f"{figure(self.shortages_ideal)} at ideal stock.",
+            *([work, self.bound_sentence] if self.trucks_sent else []),
+        ]
+
+
+def summarise(night: Night) -> Summary:
+    tours, stations, weights = tours_of(night), outlooks(night), night.city.penalty
+    idle = sum(station.idle for station in stations)
+    planned = sum(station.planned for station in stations)
+    ideal = sum(station.ideal for station in stations)
+    objective, bound = check(night.problem, night.plan).objective, night.plan.lower_bound
+    if night.problem.model == "shortage":
+        bound = max(ideal, bound or 0)  # No plan beats ideal stock reached with no driving.
+    calls = [call for tour in tours for call in tour.calls]
+    late = [_overrun_alert(tour) for tour in tours if tour.overrun_s]
+    return Summary(
+        city=night.city.name,
+        day=night.times.day,
+        model=night.problem.model,
+        alerts=list(dict.fromkeys([*night.alerts, *night.health.alerts, *late])),
+        weighted=(weights.lost_rental_weight, weights.refused_return_weight) != (1, 1),
+        shortages_idle=idle,
+        shortages_planned=planned,
+        shortages_ideal=ideal,
+        share_removed=(idle - planned) / (idle - ideal) if idle - ideal > TOLERANCE else None,
+        stations=len(stations),
+        stations_served=len({call.node.id for call in calls if call.moves and not call.node.depot}),
+        bikes_moved=sum(tour.bikes_moved for tour in tours),
+        trucks_sent=sum(tour.is_sent for tour in tours),
+        driving_s=sum(tour.driving_s for tour in tours),
+        driving_m=sum(tour.driving_m for tour in tours),
+        objective=objective,
+        lower_bound=bound,
+        gap=_gap(night.problem.model, objective, bound, idle),
+        optimal=night.plan.optimal,
+        trucks=[_truck_summary(tour) for tour in tours],
+    )
+
+
+def _overrun_alert(tour: Tour) -> str:
+    return (
+        f"The route of {tour.truck.id} takes {duration(tour.working_s)}, "
+        f"which is {duration(tour.overrun_s)} longer than the shift."
+    )
+
+
+def _gap(
+    model: ModelName, objective: float | None, bound: float | None, idle: float
+) -> float | None:
+    """The distance from the bound, as a share of the greatest possible gain or else of the cost."""
+    if objective is None or bound is None:
+        return None
+    whole = idle - bound if model == "shortage" else objective
+    return min(max((objective - bound) / whole, 0.0), 1.0) if whole > TOLERANCE else 0.0
+
+
+def _truck_summary(tour: Tour) -> TruckSummary:
+    return TruckSummary(
+        truck=tour.truck.id,
+        zone=tour.truck.zone,
+        stops=len(tour.stops) if tour.is_sent else 0,
+        bikes_moved=tour.bikes_moved,
+        driving_s=tour.driving_s,
+        driving_m=tour.driving_m,
+        working_s=tour.working_s,
+        overrun_s=tour.overrun_s,
+        sheet=tour.sheet_file,
+        gpx=tour.gpx_file if tour.is_sent else None,
+    )
+
+
+def _escaped(text: str) -> str:
+    return ASCII_PUNCTUATION.sub(r"\\\g<0>", CONTROL_CHARACTERS.sub(" ", text))

@@ -1,0 +1,33 @@
+"""Numbers, durations and dates as people read them."""
+
+from datetime import date
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def figure(value: float) -> str:
+    """To one decimal, which a figure in the thousands does without."""
+    return f"{value:z,.{1 if abs(value) < 1000 else 0}f}"
+
+
+def percent(share: float) -> str:
+    """Whole per cent, but with a decimal where rounding would claim none or all."""
+    near_an_end = 0 < share < 0.01 or 0.99 < share < 1
+    return f"{min(max(share, 0.001), 0.999):.1%}" if near_an_end else f"{share:z.0%}"
+
+
+def duration(seconds: float) -> str:
+    if 0 < seconds < 60:
+        return "under 1 min"
+    hours, minutes = divmod(round(seconds / 60), 60)
+    if hours >= 48:
+        return f"{round(hours / 24):,} days"
+    if hours and minutes:
+        return f"{hours} h {minutes} min"
+    return f"{hours} h" if hours else f"{minutes} min"
+
+
+def long_date(day: date) -> str:
+    return f"{day:%A} {day.day} {day:%B %Y}"
