@@ -1,0 +1,113 @@
+"""What every bound needs to know of a problem, as arrays."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dockshift.routing.check import TOLERANCE
+from dockshift.routing.problem import Node, Problem, Truck
+
+
+class Changes(NamedTuple):
+    """Every way in which a station's stock could end differently, sorted by station."""
+
+    node: np.ndarray
+    added: np.ndarray  # Bikes; negative where they are taken away.
+    cost: np.ndarray  # The penalty, less that of the starting stock.
+    visits: np.ndarray  # The fewest that can move so many bikes.
+    work_s: np.ndarray  # Handling and stop time.
+
+
+class Shift(NamedTuple):
+    truck: str
+    capacity: int
+    start: int
+    ends: list[int]
+    length_s: float
+
+
+class Depot(NamedTuple):
+    """The most that the depot can give and take on balance, finite even if it is unlimited."""
+
+    node: int
+    bikes: int
+    room: int
+
+
+class Outline(NamedTuple):
+    problem: Problem
+    idle: float  # The objective if no truck moves, with any depot's penalty at its least.
+    changes: Changes
+    shifts: list[Shift]
+    depots: list[Depot]
+
+    @property
+    def largest_truck(self) -> int:
+        return max(shift.capacity for shift in self.shifts)
+
+
+def outline(problem: Problem) -> Outline:
+    depots = [problem.index[depot.id] for depot in problem.depots]
+    shifts = [_shift(problem, truck, depots) for truck in problem.trucks]
+    shifts = [shift for shift in shifts if shift.capacity]
+    docks = sum(station.capacity or 0 for station in problem.stations)
+    idle = sum(
+        min(node.penalty) if node.depot else node.penalty[node.bikes or 0]
+        for node in problem.nodes
+        if node.penalty
+    )
+    limits = [_depot(index, problem.nodes[index], docks) for index in depots]
+    return Outline(problem, idle, _changes(problem, shifts), shifts, limits)
+
+
+def _shift(problem: Problem, truck: Truck, depots: list[int]) -> Shift:
+    ends = [problem.index[truck.end]] if truck.end else depots
+    length_s = (truck.shift_s or 0) + TOLERANCE
+    return Shift(truck.id, sum(truck.capacity.values()), problem.index[truck.start], ends, length_s)
+
+
+def _depot(index: int, depot: Node, docks: int) -> Depot:
+    # More than the stations' docks could only go from depot to depot, which gains nothing.
+    bikes = docks if depot.bikes is None else depot.bikes
+    room = docks if depot.bikes is None or depot.capacity is None else depot.capacity - depot.bikes
+    return Depot(index, min(bikes, docks), min(room, docks))
+
+
+def _changes(problem: Problem, shifts: list[Shift]) -> Changes:
+    stations = problem.stations
+    sizes = np.array([len(station.penalty or ()) for station in stations], dtype=int)
+    penalty = np.array([value for station in stations for value in station.penalty or ()])
+    start = np.cumsum(sizes) - sizes + np.array([s.bikes for s in stations], dtype=int)
+    node = np.repeat(np.array([problem.index[s.id] for s in stations], dtype=int), sizes)
+    added = np.arange(len(penalty)) - np.repeat(start, sizes)
+    visits = np.ceil(abs(added) / max((shift.capacity for shift in shifts), default=1))
+    handling_s = abs(added) * np.where(added > 0, problem.unload_s, problem.load_s)
+    cost = penalty - np.repeat(penalty[start], sizes)
+    changes = Changes(node, added, cost, visits, handling_s + visits * problem.stop_s)
+    possible = (added != 0) & (abs(added) <= _most_moved(problem, shifts)[node])
+    return Changes(*(column[possible] for column in changes))
+
+
+def _most_moved(problem: Problem, shifts: list[Shift]) -> np.ndarray:
+    """How many bikes the fleet could bring to each node, or take away, if it did nothing else."""
+    outward = {s: _fastest_s(problem.travel, [s]) for s in {shift.start for shift in shifts}}
+    homeward = {e: _fastest_s(problem.travel.T, list(e)) for e in {tuple(s.ends) for s in shifts}}
+    per_bike_s = problem.load_s + problem.unload_s
+    most = np.zeros(len(problem.nodes))
+    for shift in shifts:
+        spare_s = shift.length_s - outward[shift.start] - homeward[tuple(shift.ends)]
+        spare_s -= problem.stop_s
+        most += np.where(spare_s < 0, 0, spare_s // per_bike_s if per_bike_s else np.inf)
+    return most
+
+
+def _fastest_s(travel: np.ndarray, sources: list[int]) -> np.ndarray:
+    """Bellman and Ford's shortest paths, which need few passes over a nearly metric matrix."""
+    fastest_s = np.full(len(travel), np.inf)
+    fastest_s[sources] = 0
+    improved = np.array(sources)
+    while len(improved):
+        reached_s = (fastest_s[improved, None] + travel[improved]).min(axis=0)
+        improved = np.flatnonzero(reached_s < fastest_s)
+        fastest_s[improved] = reached_s[improved]
+    return fastest_s
