@@ -1,0 +1,41 @@
+"""The search for the shortage model. `docs/search.md` explains it."""
+
+from collections.abc import Sequence
+
+from dockshift.routing.budget import Budget
+from dockshift.routing.check import scored_plan
+from dockshift.routing.options import Options
+from dockshift.routing.plan import Route
+from dockshift.routing.problem import Problem
+from dockshift.routing.shortage.search.model import Model, Positions
+from dockshift.routing.shortage.search.schedule import improve
+
+
+def search(
+    problem: Problem, options: Options, budget: Budget, start: Sequence[Route] = ()
+) -> list[Route]:
+    """The best routes found, which are valid in whatever order the trucks arrive.
+
+    `start` is a valid plan to improve on. It is returned as it is if nothing better is found.
+    """
+    if not problem.trucks:
+        return []
+    model = Model(problem)
+    routes = model.routes(improve(model, model.layout(start), options, budget))
+    if not start:
+        return routes
+    return min(list(start), routes, key=lambda plan: scored_plan(problem, plan).objective or 0.0)
+
+
+def search_under_way(
+    problem: Problem, positions: Positions, options: Options, budget: Budget
+) -> list[Route]:
+    """Routes for trucks that are out, and may end anywhere with any load.
+
+    `positions` gives each truck's node and the bikes on board; its `shift_s` is the time it has
+    left. A route's first stop is that node. Trucks with nothing to do get no route.
+    """
+    if not positions:
+        return []
+    model = Model(problem, positions)
+    return model.routes(improve(model, model.idle, options, budget))

@@ -1,0 +1,194 @@
+"""A problem as the annealer's arrays, and layouts as routes."""
+
+from collections.abc import Iterable, Mapping
+from itertools import pairwise
+
+import numpy as np
+
+from dockshift.routing.plan import Route, Stop
+from dockshift.routing.problem import BIKE, Node, Problem
+from dockshift.routing.shortage.search import records
+from dockshift.routing.shortage.search.loading import HANDLING_COST, POSITION_MASK
+from dockshift.routing.shortage.search.moves import MAX_NEW_VISITS, MAX_PIECES
+from dockshift.routing.shortage.search.records import Chain, Layout
+from dockshift.routing.shortage.search.shortcuts import find_shortcuts, nearest
+
+Positions = Mapping[str, tuple[str, int]]
+NEIGHBOURS = 60
+UNLIMITED = 1 << 30
+CONVEXITY_NOISE = 1e-6
+SHIFT_SLACK_S = 1e-7  # Within the checker's tolerance; lets sums of fractions fill a shift.
+K = np.zeros(24)
+K[:16] = [5, 2, 0, .02, .35, .04, .04, .3, .3, .15, .02, .05, 40, .25, .7, .88]
+
+
+class Model:
+    """With `positions`, the trucks are under way, and may end anywhere with any load.
+
+    Each of them then starts at an extra node of its own, and ends at one that is near to all.
+    """
+
+    def __init__(self, problem: Problem, positions: Positions | None = None) -> None:
+        self.problem = problem
+        self.under_way = positions is not None
+        self.trucks = [t for t in problem.trucks if positions is None or t.id in positions]
+        self.shortcuts = find_shortcuts(problem.travel)
+        self.travel = self.shortcuts.travel
+        count = len(problem.nodes)
+        self.depots = np.flatnonzero([node.depot for node in problem.nodes]).astype(np.int32)
+        self.real_node = list(range(count))
+        self.tours = np.zeros(len(self.trucks), records.TOUR)
+        self.tours["capacity"] = [truck.capacity[BIKE] for truck in self.trucks]
+        self.tours["shift_s"] = [(truck.shift_s or 0) + SHIFT_SLACK_S for truck in self.trucks]
+        if positions is None:
+            self.tours["any_end"] = [not t.end and len(self.depots) > 1 for t in self.trucks]
+            ends = [[problem.index[t.start], problem.index[t.end or t.start]] for t in self.trucks]
+        else:
+            self.tours["aboard"] = [positions[truck.id][1] for truck in self.trucks]
+            self.real_node += [problem.index[positions[truck.id][0]] for truck in self.trucks]
+            self.travel = np.pad(self.travel[np.ix_(self.real_node, self.real_node)], (0, 1))
+            ends = [[start, len(self.real_node)] for start in range(count, len(self.real_node))]
+
+        round_trip = self.travel[:, :count] + self.travel[:count].T
+        np.fill_diagonal(round_trip, np.inf)
+        self.near = nearest(round_trip, min(NEIGHBOURS, max(count - 1, 1)))
+        self._read_nodes()
+        shape = (len(self.trucks), self._max_stops())
+        self.idle = Layout(
+            np.zeros(shape, np.int32), np.zeros(shape, np.int32), np.full(shape[0], 2, np.int32)
+        )
+        self.idle.nodes[:, :2] = np.reshape(ends, (-1, 2))
+
+    def _read_nodes(self) -> None:
+        problem = self.problem
+        rows, values = [], [0.0]  # Padded, as the kernels look one bike beyond each curve.
+        for node in problem.nodes:
+            curve = node.penalty if node.bikes is not None else None
+            at = (len(values) + (node.bikes or 0), 1) if curve else (0, 0)
+            stop_s = 0 if node.depot else problem.stop_s
+            rows.append((*at, 0, 0, *_room(node), 0, 0, problem.load_s, problem.unload_s, stop_s))
+            values += curve or ()
+        self.nodes = np.zeros(len(self.travel), records.NODE)
+        self.nodes[: len(rows)] = rows
+
+        penalty = np.array([*values, 0.0])
+        curves = self.nodes[self.nodes["stride"] == 1]
+        within = np.zeros(len(penalty) + 1, int)
+        within[curves["curve"] - curves["max_taken"]] += 1
+        within[curves["curve"] + curves["max_left"]] -= 1
+        slopes = np.where(within.cumsum()[:-2] > 0, np.diff(penalty), np.nan)
+        self.scale = float(np.nanmax(np.abs(slopes), initial=0)) or 1.0
+        self.convex = not (np.diff(slopes) < -CONVEXITY_NOISE * self.scale).any()
+        self.penalty = penalty / self.scale
+        # Even where driving is free, the shorter of two equal plans is the better.
+        least_weight = HANDLING_COST / (float(self.travel.mean()) or 1.0)
+        self.travel_weight = max(problem.travel_weight / self.scale, least_weight)
+
+    def _max_stops(self) -> int:
+        """More stops than any good route has."""
+        loads = len(self.penalty) // max(1, int(self.tours["capacity"].min(initial=UNLIMITED)))
+        most = 3.0 * len(self.nodes) + 2 * loads
+        if quickest_s := min(self.problem.load_s, self.problem.unload_s):
+            most = min(most, self.tours["shift_s"].max(initial=0) / quickest_s)
+        return min(int(most) + MAX_NEW_VISITS + 2, POSITION_MASK)
+
+    def stocked(self, layout: Layout) -> np.ndarray:
+        """The nodes, with the bikes that a layout takes and leaves."""
+        used = np.arange(layout.nodes.shape[1]) < layout.lengths[:, None]
+        called, pickups = layout.nodes[used], layout.pickups[used]
+        nodes = self.nodes.copy()
+        nodes["taken"] = np.bincount(called, np.maximum(pickups, 0), len(nodes))
+        nodes["left"] = np.bincount(called, np.maximum(-pickups, 0), len(nodes))
+        return nodes
+
+    def drive_s(self, layout: Layout) -> np.ndarray:
+        """Each truck's driving."""
+        legs = self.travel[layout.nodes[:, :-1], layout.nodes[:, 1:]]
+        driven = np.arange(1, layout.nodes.shape[1]) < layout.lengths[:, None]
+        return (legs * driven).sum(axis=1) * (layout.lengths > 2)
+
+    def cost(self, layout: Layout) -> float:
+        """The scaled objective, less that of using no trucks."""
+        nodes = self.stocked(layout)
+        final = nodes["curve"] + nodes["stride"] * (nodes["left"] - nodes["taken"])
+        change = self.penalty[final] - self.penalty[nodes["curve"]]
+        change += HANDLING_COST * (nodes["taken"] + nodes["left"])
+        return float(change.sum() + self.travel_weight * self.drive_s(layout).sum())
+
+    def chain(self, layout: Layout, own: np.ndarray, owned: np.ndarray | None = None) -> Chain:
+        """A chain for some tours. At nodes not `owned` it may use only what it first gives up."""
+        nodes, tours = self.stocked(layout), self.tours.copy()
+        places = np.arange(len(self.problem.nodes), dtype=np.int32)
+        if owned is not None:
+            for limit, used in (("max_taken", "taken"), ("max_left", "left")):
+                closed = ~owned & (nodes[limit] < UNLIMITED)
+                nodes[limit][closed] = nodes[used][closed]
+            places = np.union1d(places[owned[places]], self.depots)
+        tours["length"], tours["drive_s"] = layout.lengths, self.drive_s(layout)
+        width = layout.nodes.shape[1]
+        visits = np.zeros((len(tours) + 1, width + 1), records.VISIT)
+        visits["node"][:-1, :-1], visits["pickup"][:-1, :-1] = layout.nodes, layout.pickups
+        state = np.zeros(1, records.STATE)
+        state["k"] = K
+        state["convex"], state["open_ended"] = self.convex, self.under_way
+        state["travel_weight"] = self.travel_weight
+        state["round_trip_s"] = self.problem.load_s + self.problem.unload_s
+        return Chain(
+            travel=self.travel,
+            near=self.near,
+            places=places,
+            depots=self.depots,
+            penalty=self.penalty,
+            nodes=nodes,
+            tours=tours,
+            own=own.astype(np.int32),
+            visits=visits,
+            drafts=np.zeros(2, records.DRAFT),
+            pieces=np.zeros((2, MAX_PIECES), records.PIECE),
+            stops=np.zeros((2, width), records.STOP),
+            state=state,
+            best=layout.copy(),
+        )
+
+    def layout(self, routes: Iterable[Route]) -> Layout:
+        """As much of a valid plan as the search can express."""
+        layout = self.idle.copy()
+        rows = {truck.id: row for row, truck in enumerate(self.trucks)}
+        for route in routes:
+            stops = [(self.problem.index[stop.node], stop.net_pickup) for stop in route.stops]
+            stops[1:-1] = [stop for stop in stops[1:-1] if stop[1]]
+            if not 2 < len(stops) <= layout.nodes.shape[1]:
+                continue
+            row, (called, pickups) = rows[route.truck], np.transpose(stops)
+            nodes = self.nodes[called]
+            handling_s = np.maximum(pickups * nodes["load_s"], -pickups * nodes["unload_s"])
+            work_s = self.travel[called[:-1], called[1:]].sum() + (handling_s + nodes["stop_s"]).sum()
+            if work_s <= self.tours["shift_s"][row]:
+                layout.lengths[row] = len(stops)
+                layout.nodes[row, : len(stops)], layout.pickups[row, : len(stops)] = called, pickups
+        nodes = self.stocked(layout)
+        if ((nodes["taken"] > nodes["max_taken"]) | (nodes["left"] > nodes["max_left"])).any():
+            layout.pickups[:] = 0  # The plan stores bikes on the way; its order is still of use.
+        return layout
+
+    def routes(self, layout: Layout) -> list[Route]:
+        routes = []
+        for truck, called, pickups, length in zip(self.trucks, *layout, strict=True):
+            if not pickups[:length].any():
+                continue
+            nodes = [self.real_node[node] for node in called[: length - self.under_way]]
+            stops = [(nodes[0], int(pickups[0]))]
+            for (origin, node), pickup in zip(pairwise(nodes), pickups[1:].tolist(), strict=False):
+                stops += [(passed, 0) for passed in self.shortcuts.passed(origin, node)]
+                stops.append((node, pickup + (stops.pop()[1] if node == origin else 0)))
+            named = (Stop(node=self.problem.nodes[n].id, pickup={BIKE: p}) for n, p in stops)
+            routes.append(Route(truck=truck.id, stops=tuple(named)))
+        return routes
+
+
+def _room(node: Node) -> tuple[int, int]:
+    """The bikes that can be taken from a node, and left at it."""
+    if node.bikes is None:
+        return UNLIMITED, UNLIMITED
+    capacity = len(node.penalty) - 1 if node.penalty else node.capacity
+    return node.bikes, UNLIMITED if capacity is None else capacity - node.bikes

@@ -1,0 +1,77 @@
+"""The arrays that the kernels work on. Costs are scaled so that no bike is worth more than 1."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+Record = Any  # One element of a structured array, which a kernel gets by reference.
+
+
+def _record(integers: str, reals: str = "", keys: str = "") -> np.dtype:
+    kinds = ((integers, "i4"), (reals, "f8"), (keys, "i8"))
+    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
+
+
+# All trucks together take at most `max_taken` and leave at most `max_left`, so that their order
+# cannot matter. The penalty is `penalty[curve + stride * (left - taken)]`; a depot without one has
+# stride 0. `tour` and `position` say where the node was last seen, and may be out of date.
+NODE = _record("curve stride taken left max_taken max_left tour position", "load_s unload_s stop_s")
+
+# One truck and its present route. `second_price` is what one more second of shift would gain, and
+# `worth` the route's value at its own prices.
+TOUR = _record(
+    "capacity aboard any_end length", "shift_s drive_s spare_s second_price worth"
+)
+
+# One stop of a tour. `price` is what one more bike on board would gain here. `ahead_s`, `back_s`
+# (driven in reverse) and `rise` (of the price) are summed up to this stop; `worth`, `handling_s`
+# and `stops_s` over the stops before it.
+VISIT = _record("node pickup", "price ahead_s back_s rise worth handling_s stops_s")
+
+# A proposed route for a tour: `pieces` of present routes, then its `length` stops.
+DRAFT = _record(
+    "tour pieces end length forced_at forced_by",
+    "promise gain drive_s spare_s second_price",
+)
+
+# Stops `first` to `last` of a row of visits; in reverse if `last` is the smaller.
+PIECE = _record("row first last")
+
+# One stop of a draft, with the key (see `loading`) of each way to change its pickup by one.
+STOP = _record("node pickup load", "min_price max_price", "take_more leave_less take_less leave_more")
+
+STATE = np.dtype([("k", "f8", 24), ("stats", "i8", (12,4)), ("kind", "i8")] + [(n, t[0]) for n, t in _record(
+    "convex open_ended drafts priced",
+    "travel_weight round_trip_s temperature cooling spare_credit cost best_cost",
+    "random",
+).fields.items()], align=True)
+
+
+class Layout(NamedTuple):
+    """Every truck's route: the first `lengths[truck]` entries of its rows."""
+
+    nodes: np.ndarray
+    pickups: np.ndarray
+    lengths: np.ndarray
+
+    def copy(self) -> "Layout":
+        return Layout(*(array.copy() for array in self))
+
+
+class Chain(NamedTuple):
+    """One run of the annealer, which may change only its `own` tours."""
+
+    travel: np.ndarray
+    near: np.ndarray  # Each node's nearest nodes.
+    places: np.ndarray  # The nodes that a route may call at.
+    depots: np.ndarray
+    penalty: np.ndarray
+    nodes: np.ndarray
+    tours: np.ndarray
+    own: np.ndarray
+    visits: np.ndarray  # A row for each tour, and a last one for visits that a move adds.
+    drafts: np.ndarray  # Two, since a move changes at most two tours.
+    pieces: np.ndarray  # A row for each draft.
+    stops: np.ndarray  # A row for each draft.
+    state: np.ndarray  # One STATE.
+    best: Layout
