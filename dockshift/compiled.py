@@ -35,6 +35,12 @@ def inlined_kernel(function: Function) -> Function:
     return kernel(function, inline="always")
 
 
+def inner_kernel(function: Function) -> Function:
+    """A helper that only kernels call and that allocates nothing, so it needs no refcounts."""
+    bare = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    return cast(Function, numba.njit(error_model="numpy", forceinline=True, **bare)(function))
+
+
 @cache
 def _cache_folder(package: Path, configured: str) -> Path:
     """A folder named for all the kernels of a package.

@@ -10,11 +10,15 @@ from pydantic import Field, field_validator, model_validator
 
 from dockshift.config.demand import Demand, Penalty
 from dockshift.config.dispatch import Dispatch
+from dockshift.config.driving import DrivingRules
 from dockshift.config.fleet import Depot, Handling, Shift, TruckGroup
 from dockshift.config.inputs import Inputs
+from dockshift.config.operations import Operations, Schedules
 from dockshift.config.section import Section, Source
+from dockshift.config.zones import Targets, Zones
 from dockshift.routing.options import Options
 from dockshift.routing.problem import ModelName
+from dockshift.routing.solve import METHODS
 from dockshift.validation import suggest
 
 ANY_DEPOT = "any"
@@ -45,10 +49,15 @@ class City(Section):
     trucks: tuple[TruckGroup, ...] = Field(min_length=1)
     shift: Shift
     handling: Handling = Handling()
+    driving: DrivingRules = DrivingRules()
+    zones: Zones = Zones()
+    targets: Targets = Targets()
     demand: Demand = Demand()
     penalty: Penalty = Penalty()
     solver: Options = Options()
     dispatch: Dispatch = Dispatch()
+    schedules: Schedules = Schedules()
+    operations: Operations = Operations()
 
     @property
     def zone_info(self) -> ZoneInfo:
@@ -88,6 +97,9 @@ class City(Section):
                 if place is not None and place not in depots:
                     cause = f"truck '{group.id}' uses the unknown depot '{place}'"
                     raise ValueError(f"{cause}. {suggest(place, depots)}")
+        if self.solver.method not in (methods := METHODS[self.model]):
+            cause = f"solver.method '{self.solver.method}' does not solve the {self.model} model"
+            raise ValueError(f"{cause}. {suggest(self.solver.method, methods)}")
         return self
 
 

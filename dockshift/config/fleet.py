@@ -42,6 +42,7 @@ class TruckGroup(Section):
     end: str | None = Field(
         None, description="Where it ends: a depot or `any`; by default `start`."
     )
+    zone: str | None = Field(None, description="Its zone in `zones.table`; else allotted by work.")
     fixed_cost_s: float = Field(
         0, ge=0, description="For `fleet`: the cost of sending it, in seconds of driving."
     )

@@ -31,18 +31,22 @@ class Driving:
 
     def path(self, origin: str, destination: str) -> np.ndarray:
         """The (lon, lat) points of the quickest way."""
-        from scipy.sparse import csr_array
         from scipy.sparse.csgraph import dijkstra
 
-        size = len(self.street_lon_lat)
-        graph = csr_array((self.street_seconds, tuple(self.street_edges.T)), shape=(size, size))
         first, last = self.index[origin], self.index[destination]
         start, nodes = self.street_node[first], [self.street_node[last]]
         limit = self.seconds[first, last] + 1
-        _, previous = dijkstra(graph, indices=start, return_predecessors=True, limit=limit)
+        _, previous = dijkstra(self._graph, indices=start, return_predecessors=True, limit=limit)
         while nodes[-1] != start:
             nodes.append(previous[nodes[-1]])
         return self.street_lon_lat[nodes[::-1]]
+
+    @cached_property
+    def _graph(self) -> object:
+        from scipy.sparse import csr_array
+
+        size = len(self.street_lon_lat)
+        return csr_array((self.street_seconds, tuple(self.street_edges.T)), shape=(size, size))
 
     def write(self, path: Path) -> None:
         with path.open("wb") as file:

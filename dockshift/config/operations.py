@@ -1,0 +1,34 @@
+"""The city file's `schedules` and `operations`: running unattended."""
+
+from pydantic import Field, field_validator
+
+from dockshift.config.section import Section, is_url
+
+
+class Schedules(Section):
+    """When `dockshift serve` starts each flow: cron lines on the city's clock, or `off`."""
+
+    nightly: str | None = Field(None, description="By default 30 minutes before the shift.")
+    refresh: str = Field("*/15 * * * *", description="Each run archives a status snapshot.")
+    dispatch: str = Field("off", description="For example `*/5 6-21 * * *`.")
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _yaml_reads_off_as_false(cls, line: object) -> object:
+        return "off" if line is False else line
+
+
+class Operations(Section):
+    """Where work runs, and who hears of a failure."""
+
+    webhook: str | None = Field(None, description="A URL that is sent JSON when a flow fails.")
+    dask_scheduler: str | None = Field(
+        None, description="Such as `tcp://host:8786`. Without it, work runs on local processes."
+    )
+
+    @field_validator("webhook")
+    @classmethod
+    def _is_a_url(cls, url: str | None) -> str | None:
+        if url is not None and not is_url(url):
+            raise ValueError("this is no URL. Begin it with http:// or https://.")
+        return url

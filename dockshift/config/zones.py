@@ -1,0 +1,35 @@
+"""The city file's `zones` and `targets`."""
+
+from pydantic import Field
+
+from dockshift.config.section import Section, Source
+
+
+class Zones(Section):
+    """How the city is divided among the trucks."""
+
+    trucks_per_zone: int = Field(
+        2, ge=1, description="For the zones that Dockshift draws. The `targets` model always has 1."
+    )
+    table: Source | None = Field(
+        None,
+        description="The operator's own zones: a table with `station` and `zone`. "
+        "Trucks then never leave their zone.",
+    )
+
+
+class Targets(Section):
+    """The stocks that the `targets` and `fleet` models deliver."""
+
+    table: Source | None = Field(
+        None,
+        description="A table with `station` and `target`. Stations that it omits are left alone. "
+        "Without it, each station's target is the optimum of its penalty curve.",
+    )
+    temporary_storage: bool = Field(
+        False,
+        description="For `targets`: a truck may leave bikes at a station and fetch them later.",
+    )
+    carry_cost_s: float = Field(
+        0, ge=0, description="For `fleet`: the cost of a bike on a leg, in seconds of driving."
+    )

@@ -1,0 +1,1 @@
+"""Turning a city's data into the night's problem, for each of the three models."""
