@@ -1,3 +1,4 @@
+import json
 import os
 import subprocess
 import sys
@@ -40,3 +41,23 @@ def dockshift():
         return result
 
     return run
+
+
+@pytest.fixture(scope="session")
+def demo_city(tmp_path_factory):
+    """The generated city's file. Copy its folder before changing anything."""
+    from dockshift.demo.city import generate_city
+
+    return generate_city(tmp_path_factory.mktemp("demo"))
+
+
+@pytest.fixture(scope="session")
+def prefect_env():
+    """The environment for commands that share one real Prefect server, to spare each its start."""
+    script = (
+        "import json, os, sys; from flows.runtime import prefect_session\n"
+        "with prefect_session('os'): print(json.dumps(dict(os.environ)), flush=True); sys.stdin.read()"
+    )
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", script], **pipes) as keeper:
+        yield json.loads(keeper.stdout.readline())
