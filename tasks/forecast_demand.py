@@ -8,7 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from dockshift.config.city import City
-from dockshift.demand.forecast import fit_forecast, service_hours
+from dockshift.demand.forecast import Forecast, service_hours
 from dockshift.demand.schemas import DEMAND
 from dockshift.feeds.city_data import CityData
 from dockshift.files import replacing, write_text
@@ -21,13 +21,13 @@ log = logging.getLogger(__name__)
 def forecast_demand(city: City, day: date, data: Path, out: Path) -> Path:
     """Write the demand table to `out`, and sentences for the report to `notes_file(out)`."""
     known = CityData.read(data)
-    forecast = fit_forecast(city, known, service_day(city, day).shift_start)
+    forecast = Forecast(city, known, service_day(city, day).shift_start)
     edges = service_hours(city, day)
     rentals, returns = forecast.between(edges)
     starts = pl.DataFrame({"start": edges[:-1]}, schema={"start": UTC_TIME})
     rows = known.stations.select("station").join(starts, how="cross", maintain_order="left_right")
     table = checked(rows.with_columns(rentals=rentals.ravel(), returns=returns.ravel()), DEMAND)
-    write_text(notes_file(out), json.dumps(forecast.notes, indent=1))
+    write_text(notes_file(out), json.dumps(forecast.notes(day), indent=1))
     with replacing(out) as draft:
         table.write_parquet(draft)
     log.info("Expecting %s rentals on %s", f"{rentals.sum():,.0f}", day)

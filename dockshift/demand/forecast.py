@@ -1,64 +1,162 @@
-"""First version: means by day type."""
+"""Expected rentals and returns: the city's volume, times a station's share, over availability."""
 
-from dataclasses import dataclass
-from datetime import UTC, date, datetime, timedelta
+import math
+from datetime import date, datetime, timedelta
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 import polars as pl
 
 from dockshift.config.city import City
-from dockshift.errors import InputError
+from dockshift.demand import censoring
+from dockshift.demand.day_types import city_calendar, weekday
+from dockshift.demand.events import Events
+from dockshift.demand.history import EPOCH, day_number, read_history
+from dockshift.demand.shares import Shares, nearest_stations
+from dockshift.demand.volume import Volume
+from dockshift.demand.weather import Weather
 from dockshift.feeds.city_data import CityData
 from dockshift.service_day import service_day
 
+HOUR, QUARTER = timedelta(hours=1), timedelta(minutes=15)
+MIN_WEATHER_DAYS = 14
+SHORT_HISTORY_DAYS = 14
+STALE_DAYS = 7
+REOPENING_CHANCE = 0.2  # That a station without trips of late has some in tomorrow's log.
 
-@dataclass
+
 class Forecast:
-    city: City
-    rates: np.ndarray
-    notes: list[str]
+    """What is expected of the days after `known_at`. Arrays start with rentals, then returns."""
+
+    def __init__(self, city: City, data: CityData, known_at: datetime) -> None:
+        self._city, self._stations = city, data.stations
+        self._status = data.status_history.filter(pl.col("observed_at") < known_at)
+        self._calendar = city_calendar(city)
+        self._events = Events(city.demand.events, data.stations)
+        self._history = read_history(data.trips, data.stations["station"], city.timezone, known_at)
+        self._weather = Weather(data.weather, city.timezone)
+        self._day = known_at.astimezone(city.zone_info).date()
+        neighbours = nearest_stations(*data.stations.select("lat", "lon").to_numpy().T)
+        self._shares = Shares(self._history, self._calendar, neighbours, day_number(self._day))
+        self._volumes: dict[bool, Volume] = {}
 
     def day(self, day: date) -> np.ndarray:
-        return self.rates[int(day.weekday() >= 5)]
+        """The riders who will want a bike or a dock, as [way, station, clock hour]."""
+        return self._expected(day, 1 / self._availability)
+
+    def logged(self, day: date) -> np.ndarray:
+        """The part of `day` that the log will show, if stations run out as often as they have."""
+        open_ = np.where(self._history.in_use[-1], 1, REOPENING_CHANCE)
+        return self._expected(day, np.broadcast_to(open_[:, None], self._shares.by_type.shape))
 
     def between(self, edges: list[datetime]) -> np.ndarray:
-        parts = []
-        for start, end in pairwise(edges):
-            local = start.astimezone(self.city.zone_info)
-            parts.append(
-                self.day(local.date())[..., local.hour] * ((end - start) / timedelta(hours=1))
-            )
-        return np.stack(parts, axis=-1)
+        """The riders of any periods, as [way, station, period]."""
+        days: dict[date, np.ndarray] = {}
+        expected = np.zeros((2, len(self._stations), len(edges) - 1))
+        for period, (start, end) in enumerate(pairwise(edges)):
+            while start < end:
+                # Every zone's clock hours, and its clock changes, fall on a quarter hour.
+                local = start.astimezone(self._city.zone_info)
+                step = min(end - start, QUARTER - timedelta(seconds=start.timestamp()) % QUARTER)
+                if local.date() not in days:
+                    days[local.date()] = self.day(local.date())
+                expected[..., period] += days[local.date()][..., local.hour] * (step / HOUR)
+                start += step
+        return expected
 
-
-def fit_forecast(city: City, data: CityData, known_at: datetime) -> Forecast:
-    trips = data.trips.filter(pl.coalesce("ended_at", "started_at") < known_at)
-    if trips.is_empty():
-        raise InputError("no trip lies before the night", "Add earlier trip logs.")
-    trips = trips.filter(pl.col("started_at") > pl.col("started_at").max() - timedelta(days=28))
-    index = {name: n for n, name in enumerate(data.stations["station"])}
-    rates = np.zeros((2, 2, len(index), 24))
-    for way, (at, place) in enumerate(
-        (("started_at", "start_station"), ("ended_at", "end_station"))
-    ):
-        local = pl.col(at).dt.convert_time_zone(city.timezone).dt
-        rows = (
-            trips.drop_nulls([at, place])
-            .select(
-                (local.weekday() > 5).cast(int).alias("a"),
-                pl.col(place).replace_strict(index),
-                local.hour(),
+    def notes(self, day: date) -> list[str]:
+        """What an operator should know about the forecast of that day."""
+        number = day_number(day)
+        holiday = self._calendar.holiday(number)
+        notes = [*self._history_notes(number), self._calendar.note, *self._events.notes(day)]
+        if holiday:
+            rest = self._calendar.rest_share(number, self._history)
+            notes.append(f"The day is {holiday}; it is forecast as {rest:.0%} a day of rest.")
+        if lack := self._lack_of_weather(number):
+            notes.append(f"The forecast ignores the weather: {lack}.")
+        if self._city.demand.correct_censoring:
+            source = "status snapshots and " if self._has_snapshots else ""
+            served = self._expected(day, np.ones_like(self._availability))
+            rentals, returns = (self.day(day) - served).sum(axis=(1, 2))
+            notes.append(
+                f"The forecast includes {rentals:,.0f} rentals and {returns:,.0f} returns that "
+                f"empty and full stations keep out of the log, judged from {source}the log itself."
             )
-            .to_numpy()
-        )
-        np.add.at(rates[:, way], tuple(rows.T), 1)
-    return Forecast(city, rates / np.array([20, 8])[:, None, None, None], [])
+        return notes
+
+    def _expected(self, day: date, factors_by_type: np.ndarray) -> np.ndarray:
+        number, calendar = day_number(day), self._calendar
+        lived_as = {int(weekday(number)): 1.0}
+        if calendar.holiday(number):
+            rest = calendar.rest_share(number, self._history)
+            lived_as = {int(weekday(number)): 1 - rest, calendar.last_weekend_day: rest}
+        volume = self._volume(with_weather=not self._lack_of_weather(number))
+        parts = [
+            weight
+            * volume.expected(number, like)[:, None, :]
+            * self._shares.on(like)
+            * factors_by_type[int(calendar.is_rest(like))]
+            for like, weight in lived_as.items()
+        ]
+        return np.sum(parts, axis=0) * self._events.factors(day)
+
+    def _volume(self, with_weather: bool) -> Volume:
+        if with_weather not in self._volumes:
+            weather = self._weather if with_weather else None
+            self._volumes[with_weather] = Volume(self._history, self._calendar, weather)
+        return self._volumes[with_weather]
+
+    @cached_property
+    def _availability(self) -> np.ndarray:
+        history, shares = self._history, self._shares.by_type
+        if not self._city.demand.correct_censoring:
+            return np.ones_like(shares)
+        types = self._calendar.is_rest(self._calendar.lived_as(history.days)).astype(int)
+        return censoring.availability(history, types, shares, self._snapshots)
+
+    @cached_property
+    def _snapshots(self) -> np.ndarray:
+        stations, timezone = self._stations["station"], self._city.timezone
+        return censoring.seen_unavailable(self._history, self._status, stations, timezone)
+
+    @property
+    def _has_snapshots(self) -> bool:
+        return not np.isnan(self._snapshots).all()
+
+    def _lack_of_weather(self, day: int) -> str | None:
+        past = self._weather.covers(self._history.days)
+        if not self._weather.covers(np.array([day]))[0]:
+            return "there is none for this day" if past.any() else "there is no weather data"
+        if past.sum() < MIN_WEATHER_DAYS or past[-MIN_WEATHER_DAYS:].mean() < 0.5:
+            return "too few recent days have both trips and weather"
+        return None
+
+    def _history_notes(self, day: int) -> list[str]:
+        history, notes = self._history, []
+        if len(history.days) < SHORT_HISTORY_DAYS:
+            notes.append(f"The forecast rests on only {len(history.days)} day(s) of trips.")
+        if (age := day - history.days[-1]) > STALE_DAYS:
+            last = EPOCH + timedelta(days=int(history.days[-1]))
+            notes.append(f"The forecast rests on trips that end on {last}, {age:,} days earlier.")
+        if not history.totals[:, 1].any():
+            notes.append("No trip ends at a known station, so the forecast expects no returns.")
+        ever = history.in_use.any(axis=0)
+        for chosen, sentence in (
+            (~ever, "Stations without trips borrow their neighbours' demand"),
+            (ever & ~history.in_use[-1], "Stations with no recent trips are taken to be open"),
+        ):
+            if names := self._stations["name"].filter(chosen).to_list():
+                more = f" and {len(names) - 5} more" if len(names) > 5 else ""
+                notes.append(f"{sentence}: {', '.join(names[:5])}{more}.")
+        return notes
 
 
 def service_hours(city: City, day: date) -> list[datetime]:
+    """The edges, in UTC, of the hours from the day's shift end to the next shift's start.
+
+    The last one may be only part of an hour.
+    """
     times = service_day(city, day)
-    edges = [times.shift_end.astimezone(UTC)]
-    while edges[-1] < times.next_shift_start:
-        edges.append(min(edges[-1] + timedelta(hours=1), times.next_shift_start))
-    return edges
+    hours = math.ceil((times.next_shift_start - times.shift_end) / HOUR)
+    return [times.shift_end + hour * HOUR for hour in range(hours)] + [times.next_shift_start]

@@ -30,26 +30,36 @@ def penalty_curves(
 
 
 def penalty_to_go(
-    rentals: np.ndarray, returns: np.ndarray, docks: int, weights: Penalty = EQUAL_WEIGHTS
+    rentals: np.ndarray,
+    returns: np.ndarray,
+    docks: int,
+    weights: Penalty = EQUAL_WEIGHTS,
+    discount: float = 1.0,
 ) -> np.ndarray:
     """One station's expected cost from the start of each period on, as [period, stock].
 
-    There is one row more than there are periods; the last is zero.
+    There is one row more than there are periods; the last is zero. Each period counts `discount`
+    times as much as the one before.
     """
     table = np.zeros((len(rentals) + 1, docks + 1))
     costs = (float(weights.lost_rental_weight), float(weights.refused_return_weight))
-    _fill_backwards(table, np.array(rentals, np.float64), np.array(returns, np.float64), costs)
+    counts = np.array(rentals, np.float64), np.array(returns, np.float64)
+    _fill_backwards(table, *counts, costs, float(discount))
     return table
 
 
 @kernel
 def _fill_backwards(
-    table: np.ndarray, rentals: np.ndarray, returns: np.ndarray, costs: tuple[float, float]
+    table: np.ndarray,
+    rentals: np.ndarray,
+    returns: np.ndarray,
+    costs: tuple[float, float],
+    discount: float,
 ) -> None:
     for period in range(len(rentals) - 1, -1, -1):
         riders = rentals[period] + returns[period]
         steps = math.ceil(riders / MAX_RIDERS_PER_STEP)
-        value = table[period + 1]
+        value = discount * table[period + 1]
         for _ in range(steps):
             value = _before_riders(value, riders / steps, rentals[period] / riders, costs)
         for stock in range(len(value)):
