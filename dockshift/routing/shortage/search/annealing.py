@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from dockshift.compiled import kernel
-from dockshift.routing.shortage.search._inner import inner_kernel
+from dockshift.compiled import inner_kernel, kernel
 from dockshift.routing.shortage.search.loading import assemble, change_stock, force, reload
 from dockshift.routing.shortage.search.moves import Span, propose, replace, uniform
 from dockshift.routing.shortage.search.prices import adopt, promise, spare_worth

@@ -8,7 +8,7 @@ add up to the key of their move, and a scan for the best one needs no branches.
 
 import numpy as np
 
-from dockshift.routing.shortage.search._inner import inner_kernel  # dockshift.compiled
+from dockshift.compiled import inner_kernel
 from dockshift.routing.shortage.search.records import Chain, Record
 
 POSITION_BITS = 12

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dockshift.routing.shortage.search._inner import inner_kernel  # dockshift.compiled
+from dockshift.compiled import inner_kernel
 from dockshift.routing.shortage.search.records import Chain
 
 MAX_NEW_VISITS = 5

@@ -8,7 +8,7 @@ and with running sums it is quickly had for any route made of pieces of priced o
 
 import numpy as np
 
-from dockshift.routing.shortage.search._inner import inner_kernel  # dockshift.compiled
+from dockshift.compiled import inner_kernel
 from dockshift.routing.shortage.search.loading import gain_of, handling_s
 from dockshift.routing.shortage.search.records import Chain, Record
 
@@ -26,7 +26,7 @@ def adopt(chain: Chain, which: int) -> None:
         stop, visit = stops[position], visits[position]
         node = chain.nodes[stop.node]
         node.tour, node.position = draft.tour, position
-        visit.node, visit.pickup = stop.node, stop.pickup
+        visit.node, visit.pickup, visit.load = stop.node, stop.pickup, stop.load
         visit.price = (stop.min_price + stop.max_price) / 2
         previous = visits[max(position - 1, 0)]
         ahead_s += chain.travel[previous.node, stop.node]
@@ -63,6 +63,10 @@ def promise(chain: Chain, which: int) -> float:
     drive_s = stops_s = busy_s = rise = 0.0
     unpriced = 0  # The stops passed since piece `priced`, which take the prices around them.
     priced = 0
+    useless = False
+    load = tour.aboard
+    net = 0
+    floating = False
     for index in range(draft.pieces):
         piece = pieces[index]
         row, is_end = chain.visits[piece.row], index == draft.pieces - 1
@@ -88,9 +92,20 @@ def promise(chain: Chain, which: int) -> float:
             for loose in pieces[priced + 1 : index]:
                 for at in range(min(loose.first, loose.last), max(loose.first, loose.last) + 1):
                     visit = chain.visits[loose.row, at]
-                    worth += _best_trade(chain, tour, visit, low, high)
+                    trade = _best_trade(chain, tour, visit, low, high)
+                    if trade <= state.k[17] and loose.row == len(chain.tours) and (state.k[18] or draft.length - unpriced == tour.length):
+                        useless = True
+                    worth += trade
                     stops_s += chain.nodes[visit.node].stop_s
         rise += max(first.price - price, 0.0)
+        arriving = first.load - first.pickup if piece.first <= piece.last else tour.capacity - first.load
+        if not unpriced:
+            room = tour.capacity - max(load, arriving) if first.price > price else min(load, arriving)
+            worth -= state.k[2] * room * abs(first.price - price)
+        else:
+            floating = True
+        net += arriving - load
+        load = last.load if piece.first <= piece.last else tour.capacity - last.load + last.pickup
         if piece.first <= piece.last:
             rise += last.rise - first.rise
         else:
@@ -104,7 +119,9 @@ def promise(chain: Chain, which: int) -> float:
     if draft.length == 2:
         return -tour.worth
     free_s = tour.shift_s - drive_s - stops_s
-    if free_s < 0:
+    if not floating:
+        worth -= state.k[16] * net * net
+    if free_s < 0 or (useless and state.convex):
         return -np.inf
     if tour.second_price > 0 and not state.open_ended:
         whole_s = np.floor(free_s / state.round_trip_s) * state.round_trip_s

@@ -26,7 +26,7 @@ TOUR = _record(
 # One stop of a tour. `price` is what one more bike on board would gain here. `ahead_s`, `back_s`
 # (driven in reverse) and `rise` (of the price) are summed up to this stop; `worth`, `handling_s`
 # and `stops_s` over the stops before it.
-VISIT = _record("node pickup", "price ahead_s back_s rise worth handling_s stops_s")
+VISIT = _record("node pickup load", "price ahead_s back_s rise worth handling_s stops_s")
 
 # A proposed route for a tour: `pieces` of present routes, then its `length` stops.
 DRAFT = _record(
