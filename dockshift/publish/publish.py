@@ -11,6 +11,7 @@ from dockshift.publish.manifest import Manifest, manifest_of
 from dockshift.publish.night import Night
 from dockshift.publish.pages import render
 from dockshift.publish.report import report
+from dockshift.publish.summary import alerts_of
 from dockshift.publish.swap import publishing
 from dockshift.publish.tours import Clock, tours_of
 from dockshift.routing.check import check, order_dependent_nodes
@@ -63,7 +64,8 @@ def _documents(night: Night, manifest: Manifest) -> Iterator[tuple[str, str]]:
     yield "routes.geojson", geodata.geojson(tours, lines, clock)
     yield "report.html", report(night, tours, lines, clock, manifest)
     for tour in tours:
-        yield tour.sheet_file, render("sheet.html", tour=tour, **page)
+        alerts = alerts_of(night, [tour])
+        yield tour.sheet_file, render("sheet.html", tour=tour, alerts=alerts, **page)
         if tour.is_sent:
             yield tour.gpx_file, geodata.gpx(tour, lines[tour.truck.id], clock)
     yield "night.json", manifest.model_dump_json(indent=1) + "\n"

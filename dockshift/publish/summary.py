@@ -132,12 +132,11 @@ def summarise(night: Night) -> Summary:
     if night.problem.model == "shortage":
         bound = max(ideal, bound or 0)  # No plan beats ideal stock reached with no driving.
     calls = [call for tour in tours for call in tour.calls]
-    late = [_overrun_alert(tour) for tour in tours if tour.overrun_s]
     return Summary(
         city=night.city.name,
         day=night.times.day,
         model=night.problem.model,
-        alerts=list(dict.fromkeys([*night.alerts, *night.health.alerts, *late])),
+        alerts=alerts_of(night, tours),
         weighted=(weights.lost_rental_weight, weights.refused_return_weight) != (1, 1),
         shortages_idle=idle,
         shortages_planned=planned,
@@ -157,11 +156,15 @@ def summarise(night: Night) -> Summary:
     )
 
 
-def _overrun_alert(tour: Tour) -> str:
-    return (
+def alerts_of(night: Night, tours: list[Tour]) -> list[str]:
+    """The night's own alerts, and one for each of these tours that outlasts the shift."""
+    late = (
         f"The route of {tour.truck.id} takes {duration(tour.working_s)}, "
         f"which is {duration(tour.overrun_s)} longer than the shift."
+        for tour in tours
+        if tour.overrun_s
     )
+    return list(dict.fromkeys([*night.alerts, *night.health.alerts, *late]))
 
 
 def _gap(

@@ -28,6 +28,8 @@ from dockshift.routing.plan import Route, Stop
 from dockshift.routing.problem import Problem
 from dockshift.service_day import service_day
 
+PHONE = {"width": 360, "height": 740}
+DESK = {"width": 1360, "height": 900}
 DAY = date(2024, 10, 3)
 PLACES = ["yard", "a", "b", "c", "d"]
 LON_LAT = np.array([(-74.05 + 0.006 * n, 40.72 + 0.002 * (n % 2)) for n in range(9)])
