@@ -1,11 +1,92 @@
 """The city file's `inputs`: where the operator's data is, and how to read it."""
 
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, ValidatorFunctionWrapHandler, field_validator
+
 from dockshift.config.section import Section, Source
+from dockshift.feeds.limits import REJECT_SHARE
+from dockshift.feeds.text import require_encoding
+
+OPEN_METEO = "open-meteo"
+
+TripRole = Literal["started_at", "ended_at", "duration", "start_station", "end_station", "staff"]
+StationRole = Literal["station", "name", "short_name", "lat", "lon", "docks", "bikes", "free_docks"]
+
+
+def _as_list(value: Any) -> Any:
+    return () if value is None else (value,) if isinstance(value, str) else value
+
+
+Sources = Annotated[tuple[Source, ...], BeforeValidator(_as_list)]
+Headings = Annotated[tuple[str, ...], BeforeValidator(_as_list), Field(min_length=1, max_length=2)]
 
 
 class Inputs(Section):
-    trips: tuple[Source, ...]
-    stations: Source
-    status: Source
-    roads: tuple[Source, ...] = ()
-    weather: Source | None = None
+    """A source is a file, a pattern such as `trips/*.zip`, a folder or a URL."""
+
+    trips: Sources = Field(min_length=1, description="Trip logs, in any layout.")
+    stations: Source = Field(
+        description="GBFS `gbfs.json` or `station_information`, a table, or GeoJSON."
+    )
+    status: Source | None = Field(
+        None,
+        description="GBFS `station_status`, or a table of stock; of several files, the latest. "
+        "By default the one that `gbfs.json` lists, or else stations count as half full.",
+    )
+    roads: Sources = Field(
+        (), description="Overpass JSON, OSM XML or `.osm.pbf`; by default they are downloaded."
+    )
+    weather: Sources = Field(
+        (), description=f"Hourly weather files, or `{OPEN_METEO}` to fetch it at each refresh."
+    )
+    date_order: Literal["day-first", "month-first"] | None = Field(
+        None, description="How to read 01/02/2024 in a file that has no day above 12."
+    )
+    encoding: str | None = Field(
+        None, description="The code page of tables that are not Unicode; by default detected."
+    )
+    language: str | None = Field(
+        None, description="The GBFS language to prefer; by default the feed's first."
+    )
+    trip_columns: dict[TripRole, Headings] = Field(
+        {},
+        description="Headings that are not recognised, for `started_at`, `ended_at`, `duration`, "
+        "`start_station`, `end_station` or `staff`. A time may be `[date, time]`, and a station "
+        "`[id, name]`.",
+    )
+    station_columns: dict[StationRole, str] = Field(
+        {},
+        description="The same in tables of stations or stock, for `station`, `name`, "
+        "`short_name`, `lat`, `lon`, `docks`, `bikes` or `free_docks`.",
+    )
+    staff_labels: Annotated[tuple[str, ...], BeforeValidator(_as_list)] = Field(
+        (), description="Further values of a rider-type column that mark a move by staff."
+    )
+    station_aliases: dict[str, str] = Field(
+        {}, description="From an id or name in the trip logs to the listed station that it means."
+    )
+    max_reject_share: float = Field(
+        REJECT_SHARE, ge=0, le=1, description="A file with more unusable rows than this is refused."
+    )
+    max_status_age_h: float | None = Field(
+        None,
+        gt=0,
+        description="An older status is refused. By default 48 for a URL, and no limit for a file.",
+    )
+    open_meteo_url: str = Field(
+        "https://api.open-meteo.com/v1/forecast",
+        pattern="^https?://",
+        description=f"The service that `weather: {OPEN_METEO}` asks.",
+    )
+
+    @field_validator("weather", mode="wrap")
+    @classmethod
+    def _open_meteo_is_no_path(cls, value: Any, resolve: ValidatorFunctionWrapHandler) -> Any:
+        sources = zip(resolve(value), _as_list(value), strict=True)
+        return tuple(OPEN_METEO if given == OPEN_METEO else path for path, given in sources)
+
+    @field_validator("encoding")
+    @classmethod
+    def _is_an_encoding(cls, name: str | None) -> str | None:
+        return name and require_encoding(name)

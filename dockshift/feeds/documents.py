@@ -1,0 +1,77 @@
+"""JSON as people save it, and lists of JSON records as tables."""
+
+import json
+import re
+from typing import Any
+
+import polars as pl
+
+from dockshift.errors import InputError
+from dockshift.feeds.table import Table, WrongTableError, from_frame, keyed
+from dockshift.feeds.text import decode
+
+_WRAPPERS = 3
+
+
+def parse_json(raw: bytes, name: str) -> Any:
+    """One JSON value, or a list of them if the text holds one to a line."""
+    text = decode(raw)
+    try:
+        try:
+            return json.loads(text)
+        except json.JSONDecodeError as error:
+            if error.msg != "Extra data" or not re.match(r"\{.*\}\s*\n\{", text):
+                raise
+            return json.loads("[" + re.sub(r"\}[ \r]*\n(?=\s*\{)", "},\n", text) + "]")
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        cause = f"is not valid JSON ({error.msg})"
+        raise InputError(cause, "Mend it there, or fetch it again.", name, place) from None
+    except (RecursionError, ValueError):
+        cause = "nests too deeply, or holds a number that is too long"
+        raise InputError(cause, "Check that it is the right file.", name) from None
+
+
+def as_text(value: Any) -> str | None:
+    """A JSON value as the cell that a CSV export would hold."""
+    if isinstance(value, dict) and len(value) == 1:  # A wrapper, such as {"$date": …}.
+        (value,) = value.values()
+    if value is None or isinstance(value, dict | list):
+        return None
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    return str(value).encode(errors="replace").decode()
+
+
+def records_table(document: Any, name: str) -> Table:
+    """A list of objects, wherever near the top it lies, or the points of a GeoJSON file."""
+    records = [_flattened(record) for record in _longest_list(document, _WRAPPERS)]
+    if not records:
+        raise WrongTableError("holds no list of records", "Check that it is the right file.", name)
+    fields = keyed((as_text(f) or "" for f in {f: 0 for r in records for f in r}), name)
+    originals = dict(zip(fields, {f: 0 for r in records for f in r}, strict=True))
+    cells = {key: [as_text(r.get(field)) for r in records] for key, field in originals.items()}
+    frame = pl.DataFrame(cells, dict.fromkeys(fields, pl.String))
+    return from_frame(frame.lazy(), name, list(fields.values()), first_row=1)
+
+
+def _longest_list(value: Any, depth: int) -> list[dict]:
+    if isinstance(value, list):
+        return [record for record in value if isinstance(record, dict)]
+    if isinstance(value, dict) and depth:
+        return max((_longest_list(v, depth - 1) for v in value.values()), key=len, default=[])
+    return []
+
+
+def _flattened(record: dict) -> dict:
+    match record:
+        case {"geometry": {"coordinates": [lon, lat, *_]}, "properties": dict(properties)}:
+            own_id = {"feature id": record["id"]} if "id" in record else {}
+            return {"lat": lat, "lon": lon} | {
+                key: value
+                for key, value in (properties | own_id).items()
+                if key not in ("lat", "lon")
+            }
+        case {"properties": dict(properties)}:
+            return properties
+    return record

@@ -1,0 +1,104 @@
+"""Small tables that an operator keeps by hand, such as zones, targets or van positions."""
+
+from collections.abc import Collection, Mapping, Sequence
+from pathlib import Path
+
+import polars as pl
+
+from dockshift.errors import InputError
+from dockshift.feeds import values
+from dockshift.feeds.containers import File, read_tables
+from dockshift.feeds.headings import squashed, understand, words
+from dockshift.feeds.matching import Directory
+from dockshift.feeds.rejects import RAGGED_REASON
+from dockshift.feeds.table import RAGGED, ROW, Table
+from dockshift.validation import suggest
+
+
+def read_operator_table(
+    path: Path,
+    columns: Mapping[str, Sequence[str]],
+    *,
+    optional: Collection[str] = (),
+    numbers: Collection[str] = (),
+) -> pl.DataFrame:
+    """The named columns and `row`, the line in the file.
+
+    A column is found by its own name or any of its listed words; `station`, `lat` and `lon` in any
+    language too. Columns are text, or floats if among `numbers`. Only `optional` ones may be
+    absent or have empty cells. No row is skipped: one that cannot be read is an error.
+    """
+
+    def recognise(table: Table) -> tuple[Table, dict[str, str]]:
+        keys: dict[str, str] = {}
+        ranks = [
+            (rank, column, key)
+            for column, names in columns.items()
+            for key, heading in table.headings.items()
+            if (rank := _rank(heading, column, names)) is not None
+        ]
+        for _, column, key in sorted(ranks, key=lambda found: found[0]):
+            if key not in keys.values():
+                keys.setdefault(column, key)
+        for column in columns:
+            if column not in keys and column not in optional:
+                raise table.lacks(f"'{column}'", f"Head that column '{column}'.")
+        return table, keys
+
+    def is_heading(cell: str) -> bool:
+        return any(_rank(cell, column, names) is not None for column, names in columns.items())
+
+    table, keys = next(read_tables(File.at(path), recognise, is_heading, None, []))
+    rows = table.whole()
+
+    def refuse(where: pl.Series, cause: str, shown: pl.Series) -> None:
+        if where.any():
+            first = where.arg_true()[0]
+            place = f"row {rows[ROW][first]}"
+            raise InputError(cause.format(shown[first]), "Correct that row.", path, place)
+
+    refuse(rows[RAGGED], RAGGED_REASON, rows[ROW])
+    found = []
+    for column in columns:
+        text = (
+            rows[keys[column]] if column in keys else pl.Series([None] * len(rows), dtype=pl.String)
+        )
+        if column not in optional:
+            refuse(text.is_null(), f"'{column}' is empty", text)
+        if column in numbers:
+            cells = values.numbers(text, thousands=column not in ("lat", "lon"))
+            refuse(
+                cells.is_null() & text.is_not_null(), f"'{column}' is {{!r}}, not a number", text
+            )
+        else:
+            read = values.id_reader(text)
+            cells = values.relabel(text, lambda cell, read=read: read(cell) or cell)  # type: ignore[misc]
+        found.append(cells.alias(column))
+    return pl.DataFrame([*found, rows[ROW]])
+
+
+def match_stations(
+    table: pl.DataFrame, stations: pl.DataFrame, path: Path, *, strict: bool = True
+) -> pl.DataFrame:
+    """The table with `station` as the stations' own ids. One that is unknown is an error, or null
+    if not `strict`."""
+    directory = Directory(stations)
+    found = [text and directory.find(text) for text in table["station"]]
+    for station, text, row in zip(found, table["station"], table[ROW], strict=True):
+        if strict and text and not station:
+            remedy = suggest(text, [*directory.names, *directory.ids])
+            cause = f"'{text}' is not the id or name of exactly one station in service"
+            raise InputError(cause, remedy, path, f"row {row}")
+    return table.with_columns(station=pl.Series(found, dtype=pl.String))
+
+
+def _rank(heading: str, column: str, names: Sequence[str]) -> int | None:
+    """How well a heading fits a column: the lower the better, and None for not at all."""
+    known, meaning = [squashed(name) for name in (column, *names)], understand(heading)
+    if squashed(heading) in known:
+        return 0
+    if column == "station" and meaning.meanings and meaning.only("station", "id", "name", "short"):
+        return 1 + (not meaning.has("station")) + 2 * meaning.has("name")
+    if column in ("lat", "lon") and meaning.has(column):
+        return 1
+    return 5 + len(words(heading)) if set(words(heading)) & set(known) else None

@@ -1,0 +1,148 @@
+"""From what a city file names (paths, patterns, folders, URLs, GBFS discovery) to files."""
+
+import hashlib
+from collections.abc import Sequence
+from fnmatch import fnmatchcase
+from pathlib import Path
+from urllib.parse import urljoin
+
+from dockshift.config.section import is_url
+from dockshift.errors import InputError
+from dockshift.feeds import gbfs
+from dockshift.feeds.containers import PACKED_SUFFIXES, TABLE_SUFFIXES, File
+from dockshift.validation import suggest
+
+SUFFIXES = (*TABLE_SUFFIXES, *PACKED_SUFFIXES, ".geojson", ".osm", ".xml", ".pbf", ".bz2")
+_DISCOVERY_BYTES = 1 << 18
+
+
+def expand(source: str, key: str) -> list[str]:
+    """The URL itself, or the files that a path, folder or pattern stands for."""
+    if is_url(source) or Path(source).is_file():
+        return [source]
+    root, pattern = _split(source)
+    paths = (str(path) for path in root.glob("/".join(pattern)) if path.is_file())
+    if found := sorted(path for path in paths if fits(path, source)):
+        return found
+    nearby = [path.name for path in root.iterdir()] if root.is_dir() else []
+    hint = suggest(pattern[0], nearby) if nearby and not set("*?[") & set(pattern[0]) else ""
+    cause = "no file matches this" if set("*?[") & set("".join(pattern)) else "does not exist"
+    remedy = f"Check {key}; a relative path starts from the city file's folder."
+    raise InputError(cause, f"{remedy} {hint}" if hint.endswith("?") else remedy, source)
+
+
+def fits(address: str, source: str) -> bool:
+    """Whether a source stands for an address, even if that file is gone."""
+    if address == source or is_url(source) or is_url(address):
+        return address == source
+    root, pattern = _split(source)
+    path = Path(address)
+    if not path.is_relative_to(root):
+        return False
+    parts = path.relative_to(root).parts
+    if any(part.startswith((".", "~$", "__MACOSX")) and part not in pattern for part in parts):
+        return False
+    if Path(source).is_dir():
+        return path.suffix.lower() in SUFFIXES and not path.name.lower().startswith("readme")
+    return _parts_fit(parts, pattern)
+
+
+def _split(source: str) -> tuple[Path, tuple[str, ...]]:
+    """The deepest folder that exists, whose name may hold brackets, and the pattern within it."""
+    path = Path(source)
+    root = next(folder for folder in (path, *path.parents) if folder.is_dir())
+    pattern = path.relative_to(root).parts or ("**",)
+    pattern = tuple(part if part == "**" else part.replace("**", "*") for part in pattern)
+    return root, (*pattern, "*") if pattern[-1] == "**" else pattern
+
+
+def _parts_fit(parts: Sequence[str], pattern: Sequence[str]) -> bool:
+    if not parts or not pattern:
+        return not parts and not pattern
+    if pattern[0] == "**":
+        return _parts_fit(parts, pattern[1:]) or _parts_fit(parts[1:], pattern)
+    return fnmatchcase(parts[0], pattern[0]) and _parts_fit(parts[1:], pattern[1:])
+
+
+def shown(address: str) -> str:
+    """An address as it may appear in messages and reports."""
+    if not is_url(address):
+        return address
+    from dockshift.download import public_url
+
+    return public_url(address)
+
+
+class Fetcher:
+    """Opens addresses for one run, downloading each URL at most once."""
+
+    def __init__(self, scratch: Path, language: str | None) -> None:
+        self.scratch, self.language = scratch, language
+        self.validators: dict[str, dict[str, str]] = {}
+        self._failures: dict[str, InputError] = {}
+
+    def open(self, address: str) -> File:
+        file = self.open_if_changed(address, {})
+        assert file
+        return file
+
+    def open_if_changed(self, address: str, validators: dict[str, str]) -> File | None:
+        if not is_url(address):
+            return File.at(Path(address))
+        from dockshift.download import download
+
+        if address in self._failures:
+            raise self._failures[address]
+        path = self.scratch / hashlib.sha256(address.encode()).hexdigest()
+        if address not in self.validators:
+            try:
+                fresh = download(address, path, validators=validators)
+            except InputError as failure:
+                self._failures[address] = failure
+                raise
+            if fresh is None:
+                return None
+            self.validators[address] = fresh
+        return File.at(path, shown(address))
+
+    def feeds(self, address: str) -> dict[str, str] | None:
+        """The addresses of the feeds by name, if this address is a GBFS discovery file."""
+        file = self.open(address)
+        if file.size_bytes > _DISCOVERY_BYTES or not file.is_json():
+            return None
+        listed = gbfs.listed_feeds(file.json(), self.language)
+        if listed is None:
+            return None
+        if is_url(address):
+            # What a server lists is only ever fetched, never looked for on this machine.
+            urls = {name: _joined(address, url) for name, url in listed.items()}
+            return {name: url for name, url in urls.items() if is_url(url)}
+        saved = {path.stem: str(path) for path in Path(address).parent.glob("*.json")}
+        return {name: url for name, url in listed.items() if is_url(url)} | saved
+
+    def feed(self, address: str, name: str) -> File:
+        """The file at an address or, if that is a discovery file, the named feed that it lists."""
+        feeds = self.feeds(address)
+        if feeds is not None and name not in feeds:
+            remedy = "Name that file itself in the city file. A dockless system has none."
+            raise InputError(f"lists no {name} feed", remedy, shown(address))
+        return self.open(address if feeds is None else feeds[name])
+
+    def vehicle_types(self, status: str, stations: str) -> File | None:
+        """The feed that a discovery file lists, or a file saved beside the status."""
+        for address in (status, stations):
+            if (is_url(address) and address not in self.validators) or (
+                feeds := self.feeds(address)
+            ) is None:
+                continue
+            if "vehicle_types" in feeds:
+                return self.open(feeds["vehicle_types"])
+        beside = Path(status).with_name("vehicle_types.json")
+        return File.at(beside) if not is_url(status) and beside.is_file() else None
+
+
+def _joined(base: str, url: str) -> str:
+    try:
+        return urljoin(base, url)
+    except ValueError:
+        return ""

@@ -1,0 +1,101 @@
+"""Which columns of a table of stations, or of their stock, mean what."""
+
+from collections.abc import Callable, Mapping
+
+import polars as pl
+
+from dockshift.feeds.containers import File, read_tables
+from dockshift.feeds.headings import Heading, squashed, understand
+from dockshift.feeds.reading import Findings, Reading
+from dockshift.feeds.table import RAGGED, ROW, Table
+
+_ABOUT_A_STATION = ("station", "dock", "bike", "rental")
+_FITS: dict[str, Callable[[Heading], bool]] = {
+    "lat": lambda h: h.has("lat"),
+    "lon": lambda h: h.has("lon"),
+    "short_name": lambda h: h.has("short") and h.has("name"),
+    "name": lambda h: h.has("name") and not h.has("detail"),
+    "free_docks": lambda h: h.has("free") and h.has("dock") and not h.has("bike"),
+    "ebikes": lambda h: h.has("electric") and not h.has("broken", "dock"),
+    "docks": lambda h: (
+        (h.has("capacity", "dock") and not h.has("free", "broken", "detail", "station"))
+        or h.has("capacity")
+    ),
+    "bikes": lambda h: (
+        (h.has("bike") or (h.has("free") and h.only("free")))
+        and not h.has("broken", "station", "detail", "dock")
+    ),
+    "station": lambda h: h.has("id") and not h.has("detail", "zone", "time"),
+    "observed_at": lambda h: h.has("time", "update") and not h.has("detail"),
+    "position": lambda h: h.has("position") or (h.has("station") and h.only("station", "position")),
+}
+_AXES = {"x": "lon", "y": "lat"}
+_NUMBER = r"(-?\d+\.\d+)"
+
+
+def station_cells(
+    file: File, reading: Reading, findings: Findings, needed: Mapping[str, str]
+) -> pl.DataFrame:
+    """The first table with the `needed` columns, under the names of `_FITS`."""
+    stated = {squashed(heading): role for role, heading in reading.station_columns.items()}
+
+    def recognise(table: Table) -> tuple[Table, dict[str, pl.Expr]]:
+        columns = _find(table, stated)
+        for role, what in {"station": "the station's id or name", **needed}.items():
+            if role not in columns:
+                remedy = f"Name it as '{role}' under inputs.station_columns in the city file."
+                raise table.lacks(what, remedy)
+        return table, columns
+
+    def is_heading(cell: str) -> bool:
+        heading = understand(cell)
+        return squashed(cell) in (*stated, *_AXES) or (
+            bool(heading.meanings) and not heading.unknown
+        )
+
+    tables = read_tables(file, recognise, is_heading, reading.encoding, findings.notes)
+    table, columns = next(tables)
+    cells = table.whole().select(ROW, RAGGED, **columns)
+    findings.close(table)
+    return cells
+
+
+def _find(table: Table, stated: Mapping[str, str]) -> dict[str, pl.Expr]:
+    squash = {key: squashed(text) for key, text in table.headings.items()}
+    keys = {stated[text]: key for key, text in squash.items() if text in stated}
+    headings = {key: understand(text) for key, text in table.headings.items()}
+
+    def unclaimed(fits: Callable[[Heading], bool]) -> list[str]:
+        found = [k for k, h in headings.items() if k not in keys.values() and fits(h)]
+        found = [key for key in found if table.sample[key].count()]
+        return sorted(
+            found,
+            key=lambda k: (headings[k].unknown, not headings[k].has(*_ABOUT_A_STATION, "capacity")),
+        )
+
+    def mostly(key: str, pattern: str) -> bool:
+        return table.sample[key].str.contains(pattern).sum() > table.sample[key].count() / 2
+
+    for role, fits in _FITS.items():
+        found = unclaimed(fits)
+        if role in ("docks", "free_docks", "bikes", "ebikes"):
+            found = [key for key in found if mostly(key, r"^-?\d")]
+        if role == "position":
+            found = [key for key in found if mostly(key, f"{_NUMBER}[, ]+{_NUMBER}")]
+        if found:
+            keys.setdefault(role, found[0])
+    for key, text in squash.items():
+        if text in _AXES:
+            keys.setdefault(_AXES[text], key)
+    for key in unclaimed(lambda h: h.has("station") and h.only(*_ABOUT_A_STATION)):
+        keys.setdefault("station" if mostly(key, r"^\S*\d\S*$") else "name", key)
+    if codes := [k for k in unclaimed(lambda h: h.has("id") and h.only("id", "station"))]:
+        keys.setdefault("other_id", codes[0])
+    if "name" in keys:
+        keys.setdefault("station", keys["name"])
+    columns = {role: pl.col(key) for role, key in keys.items()}
+    if "position" in keys:
+        pair = columns.pop("position").str.extract_groups(f"{_NUMBER}[, ]+{_NUMBER}")
+        order = ("lon", "lat") if mostly(keys["position"], r"(?i)^POINT") else ("lat", "lon")
+        columns = {axis: pair.struct[n] for n, axis in enumerate(order)} | columns
+    return columns

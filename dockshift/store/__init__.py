@@ -1,0 +1,1 @@
+"""The Parquet store: each source read once, and changed only in whole steps."""

@@ -1,0 +1,151 @@
+"""From what a store holds to the city's data: stations in service, and trips matched to them."""
+
+import os
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+
+from dockshift.config.city import City
+from dockshift.config.section import is_url
+from dockshift.errors import InputError
+from dockshift.feeds import health as sentences
+from dockshift.feeds import rejects
+from dockshift.feeds.city_data import CityData, Health
+from dockshift.feeds.demand_trips import demand_trips, match_places, merge_places
+from dockshift.feeds.sources import shown
+from dockshift.feeds.stations import some
+from dockshift.feeds.stock import join_status, latest, take_stock, usable_counts, with_listed_ids
+from dockshift.feeds.weather import merge_weather
+from dockshift.store.manifest import Entry
+from dockshift.store.named import named_entries
+from dockshift.store.store import Store
+from dockshift.tables import UTC_TIME
+
+_NO_HISTORY = pl.DataFrame(
+    schema={"observed_at": UTC_TIME, "station": pl.String, "bikes": pl.Int64, "docks": pl.Int64}
+)
+_NO_WEATHER = pl.DataFrame(
+    schema={"start": UTC_TIME, "temperature_c": pl.Float64, "precipitation_mm": pl.Float64}
+)
+
+
+@dataclass(frozen=True)
+class Assembled:
+    data: CityData
+    rejects: pl.DataFrame
+    unmatched: pl.DataFrame
+
+
+def assemble(city: City, store: Store) -> Assembled:
+    lists, logs = (
+        present(named_entries(city, store, "stations")),
+        named_entries(city, store, "trips"),
+    )
+    if not lists or not logs:
+        raise InputError("does not hold this city's data", "Run `dockshift refresh`.", store.folder)
+    statuses, weather = (named_entries(city, store, kind) for kind in ("status", "weather"))
+    listed = store.read(lists[-1].parts[0][0])
+    snapshots = [(entry, store.read(entry.parts[0][0])) for entry in present(statuses)]
+    status = latest([table for _, table in snapshots])
+    stock = take_stock(city, listed, status)
+    health = Health(status_at=stock.status_at, alerts=stock.alerts, notes=stock.notes)
+    if status is not None:
+        # Lyft's feeds give a station's former number only in its status.
+        former = status.select("station", other_id_now="other_id").unique("station", keep="first")
+        listed = listed.join(former, on="station", how="left", maintain_order="left")
+
+    trips, places = _trips(city, store, logs, listed, stock.stations["station"], health)
+    sentences.describe_matching(places, stock.stations, health)
+    sentences.describe_gaps(trips, city.timezone, health)
+    current = [entry for entry, table in snapshots if table is status]
+    streets = present(named_entries(city, store, "streets"))
+    unusable = _account_for([lists[-1], *current, *logs, *weather, *streets], store, health)
+    data = CityData(
+        stations=stock.stations,
+        bikes_by_type=stock.bikes_by_type,
+        trips=trips,
+        status_history=_history(store, statuses, listed, stock.stations),
+        weather=merge_weather(
+            [_NO_WEATHER, *(store.read(e.parts[0][0]) for e in weather if e.parts)]
+        ),
+        health=health,
+    )
+    return Assembled(data, unusable, sentences.unmatched_stations(places))
+
+
+def present(entries: list[Entry]) -> list[Entry]:
+    """History outlives its files; a station list, a current status or a street map does not."""
+    return [entry for entry in entries if is_url(entry.address) or Path(entry.address).exists()]
+
+
+def _trips(
+    city: City,
+    store: Store,
+    logs: list[Entry],
+    listed: pl.DataFrame,
+    planned: pl.Series,
+    health: Health,
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    files = some([Path(shown(entry.address)).name for entry in logs], 3)
+    if not any(entry.places for entry in logs):
+        raise InputError("there are no trips", "Check inputs.trips.", files)
+    places = merge_places([store.read(entry.places) for entry in logs if entry.places])
+    places = match_places(places, listed, planned, city.inputs.station_aliases)
+    tables = [[store.path(part) for part in parts] for entry in logs for parts in entry.parts]
+    found = demand_trips(tables, places, planned)
+    if found.trips.is_empty():
+        used = places.sort("trip_ends", descending=True, maintain_order=True)
+        names = used.select(pl.coalesce("id", "name")).to_series().drop_nulls()
+        why = "; ".join(f"{count:,} are {reason}" for reason, count in found.dropped.items())
+        cause = f"no trip matches a station: {why}. The logs use {some(names, 3)}, and the station list {some(planned, 3)}"
+        remedy = (
+            "Check `area`, and that both are of one system; or pair them in inputs.station_aliases."
+        )
+        raise InputError(cause, remedy, files)
+    health.trips_read = sum(entry.rows_read for entry in logs)
+    health.trips_matched = len(found.trips)
+    health.first_trip_at, health.last_trip_at = found.trips["started_at"][[0, -1]]
+    health.trips_dropped = dict(
+        sum((Counter(entry.rejected) for entry in logs), Counter(found.dropped))
+    )
+    return found.trips, places
+
+
+def _history(
+    store: Store, statuses: list[Entry], listed: pl.DataFrame, stations: pl.DataFrame
+) -> pl.DataFrame:
+    planned = listed.join(stations, on="station", how="semi").select("station", "docks", "virtual")
+    days = [_NO_HISTORY]
+    for name in (name for entry in statuses for name in entry.archive.values()):
+        rows = usable_counts(join_status(planned, with_listed_ids(store.read(name), listed)))
+        days.append(rows.filter("installed", pl.col("docks") > 0).select(_NO_HISTORY.columns))
+    key = ["observed_at", "station"]
+    return pl.concat(days).unique(key, keep="last").sort(key)
+
+
+def _account_for(entries: list[Entry], store: Store, health: Health) -> pl.DataFrame:
+    """Adds each source's hash and findings to the health, and returns their rejects."""
+    folders = [Path(entry.address).parent for entry in entries if not is_url(entry.address)]
+    root = os.path.commonpath(folders) + os.sep if folders else ""
+    unusable = [pl.DataFrame(schema=rejects.COLUMNS)]
+    for entry in entries:
+        # Relative names, so that the same files give the same result wherever they lie.
+        name = entry.address.removeprefix(root)
+        if entry.sha256:
+            key = f"{name} ({entry.kind})" if name in health.input_hashes else name
+            health.input_hashes[key] = entry.sha256
+        if entry.failure:
+            instead = "the copy from an earlier run is used" if entry.parts else "none is used"
+            health.alerts.insert(0, f"No fresh {entry.kind}, so {instead}: {entry.failure}.")
+        health.notes += entry.notes
+        if entry.rejects:
+            listed = store.read(entry.rejects).with_columns(pl.col("file").str.strip_prefix(root))
+            found = rejects.Rejects(entry.rows_read, Counter(entry.rejected), listed)
+            many = found.counts.total() > sentences.ALERT_REJECT_SHARE * entry.rows_read
+            (health.alerts if many else health.notes).append(
+                f"Rejected from {name}: {found.summary()}."
+            )
+            unusable.append(listed)
+    return pl.concat(unusable)

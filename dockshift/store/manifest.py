@@ -1,0 +1,36 @@
+"""The one file that says what a store holds."""
+
+from typing import Literal
+
+from pydantic import BaseModel
+
+FORMAT = 1
+Kind = Literal["stations", "status", "trips", "weather", "streets"]
+
+
+class Entry(BaseModel):
+    """What was made of one file or URL. Paths are relative to the store."""
+
+    kind: Kind
+    address: str  # A path, or a URL with its secrets replaced by a hash.
+    sha256: str
+    settings: str  # A hash of all else that decides what the file reads as.
+    stamp: dict[str, str] = {}  # Size and times of a file, or HTTP validators.
+    parts: list[list[str]] = []  # For trips, the parts of each table in the file; else one file.
+    places: str | None = None
+    rejects: str | None = None
+    archive: dict[str, str] = {}  # Every status seen at this address, by UTC day.
+    rows_read: int = 0
+    rejected: dict[str, int] = {}  # By reason.
+    notes: list[str] = []
+    failure: str | None = None  # Why the last refresh had to keep this copy.
+
+    def files(self) -> set[str]:
+        paths = (*(part for parts in self.parts for part in parts), self.places, self.rejects)
+        return {*filter(None, paths), *self.archive.values()}
+
+
+class Manifest(BaseModel):
+    format: Literal[1] = 1
+    version: int = 0  # Rises with each change to the data.
+    entries: list[Entry] = []

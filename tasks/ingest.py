@@ -1,0 +1,27 @@
+"""Match what the store holds to the city's stations."""
+
+import logging
+from pathlib import Path
+
+from dockshift.config.city import City
+from dockshift.feeds.health import summary
+from dockshift.feeds.values import write_csv
+from dockshift.store.assemble import assemble
+from dockshift.store.store import opened
+
+log = logging.getLogger(__name__)
+
+
+def ingest(city: City, store: Path, out: Path) -> Path:
+    """Writes a CityData folder, with `rejects.csv` and `unmatched.csv` for people to read.
+
+    The same inputs give the same bytes.
+    """
+    with opened(store) as held:
+        found = assemble(city, held)
+    found.data.write(out)
+    write_csv(found.rejects, out / "rejects.csv")
+    write_csv(found.unmatched, out / "unmatched.csv")
+    for line in summary(found.data.health, found.data.stations, city.timezone):
+        log.info(line)
+    return out
