@@ -23,16 +23,18 @@ NO_CALLING_HOME = {
     "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
 }
 # The commands report progress and failures themselves, without tracebacks.
-QUIET = {"PREFECT_LOGGING_LEVEL": "CRITICAL", "PREFECT_LOGGING_INTERNAL_LEVEL": "CRITICAL"}
+QUIET = {
+    "PREFECT_LOGGING_LEVEL": "CRITICAL",
+    "PREFECT_LOGGING_INTERNAL_LEVEL": "CRITICAL",
+    "PREFECT_LOGGING_ROOT_LEVEL": "CRITICAL",
+}
 log = logging.getLogger(__name__)
 
 
 def prepare_environment() -> None:
     os.environ.update(NO_CALLING_HOME)
-    if not os.environ.get("DOCKSHIFT_DEBUG"):
-        os.environ.update(QUIET | {"PREFECT_LOGGING_ROOT_LEVEL": "CRITICAL"})
-    exempt = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")  # noqa: SIM112
-    os.environ["no_proxy"] = ",".join(filter(None, [exempt, LOOPBACK]))  # noqa: SIM112
+    exempt = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")
+    os.environ["no_proxy"] = ",".join(filter(None, [exempt, LOOPBACK]))
 
 
 @contextmanager
@@ -42,6 +44,8 @@ def prefect_session(preload: str = "prefect.main") -> Iterator[None]:
     The module `preload` is imported while it starts.
     """
     prepare_environment()
+    if not os.environ.get("DOCKSHIFT_DEBUG"):
+        os.environ.update(QUIET)
     url = os.environ.get("PREFECT_API_URL")
     if url and server_answers(url):
         yield
@@ -76,7 +80,7 @@ def _private_server(preload: str) -> Iterator[None]:
                 PREFECT_LOGGING_TO_API_ENABLED="false",
             )
             server = subprocess.Popen(
-                [sys.executable, "-P", "-m", "flows.private_server", str(listener.fileno())],
+                [sys.executable, "-P", "-m", "flows.prefect_api", str(listener.fileno())],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=None if os.environ.get("DOCKSHIFT_DEBUG") else subprocess.DEVNULL,

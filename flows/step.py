@@ -47,7 +47,9 @@ def failures_reported(city: City, flow_name: str) -> Iterator[None]:
         if url := city.operations.webhook:
             text = f"Dockshift's {flow_name} flow failed for {city.name}: {error}"
             try:
-                post_json(url, {"text": text, "city": city.name, "flow": flow_name, "error": str(error)})
+                post_json(
+                    url, {"text": text, "city": city.name, "flow": flow_name, "error": str(error)}
+                )
             except DownloadError as undelivered:
                 log.warning("The webhook was not told: %s", undelivered.cause)
         raise

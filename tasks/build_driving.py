@@ -9,28 +9,33 @@ from pathlib import Path
 from dockshift.config.city import City
 from dockshift.feeds.city_data import read_table
 from dockshift.files import replacing, sha256
-from dockshift.roads.places import list_places
+from dockshift.roads import places as roads
+from dockshift.roads.overpass import kept_streets
+from tasks.refresh_store import street_files
 
-# Raise this when the same streets would give other matrices, so that kept ones are rebuilt.
-METHOD_VERSION = 1
+KEPT_MATRICES = 3
 log = logging.getLogger(__name__)
 
 
 def build_driving(city: City, data: Path, store: Path, out: Path) -> Path:
-    """Write a `Driving` file. The last one is kept, until the streets or the stations change."""
-    places = list_places(city.depots, read_table(data, "stations"))
-    import glob
-
-    files = [Path(f) for p in city.inputs.roads for f in sorted(glob.glob(p))]
-    inputs = [METHOD_VERSION, places.rows(), city.driving.model_dump(), [*map(sha256, files)]]
+    """Write a `Driving` file. It is kept beside the store until streets or stations change."""
+    places = roads.list_places(city.depots, read_table(data, "stations"))
+    files = street_files(city, store) or [
+        kept_streets(roads.box_around(places), city.driving.overpass_url, store / "overpass")
+    ]
+    code = sorted(Path(roads.__file__).parent.glob("*.py"))
+    inputs = [places.rows(), city.driving.model_dump(), [*map(sha256, files + code)]]
     key = hashlib.sha256(json.dumps(inputs).encode()).hexdigest()[:16]
-    kept = store / "driving" / f"{key}.npz"
+    kept = store.parent / "cache" / f"driving-{key}.npz"
     if not kept.exists():
         from dockshift.roads.matrix import driving_between
 
         log.info("Building driving times between %d places", len(places))
         with replacing(kept) as draft:
             driving_between(places, files, city.driving).write(draft)
-    out.parent.mkdir(parents=True, exist_ok=True)
-    shutil.copyfile(kept, out)
+        by_age = sorted(kept.parent.glob("driving-*.npz"), key=lambda file: file.stat().st_mtime)
+        for old in by_age[:-KEPT_MATRICES]:
+            old.unlink(missing_ok=True)
+    with replacing(out) as draft:
+        shutil.copyfile(kept, draft)
     return out

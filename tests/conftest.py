@@ -56,7 +56,8 @@ def prefect_env():
     """The environment for commands that share one real Prefect server, to spare each its start."""
     script = (
         "import json, os, sys; from flows.runtime import prefect_session\n"
-        "with prefect_session('os'): print(json.dumps(dict(os.environ)), flush=True); sys.stdin.read()"
+        "with prefect_session('os'):\n"
+        "    print(json.dumps(dict(os.environ)), flush=True); sys.stdin.read()"
     )
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-c", script], **pipes) as keeper:

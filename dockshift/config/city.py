@@ -16,9 +16,7 @@ from dockshift.config.inputs import Inputs
 from dockshift.config.operations import Operations, Schedules
 from dockshift.config.section import Section, Source
 from dockshift.config.zones import Targets, Zones
-from dockshift.routing.options import Options
-from dockshift.routing.problem import ModelName
-from dockshift.routing.solve import METHODS
+from dockshift.routing.options import METHODS, ModelName, Options
 from dockshift.validation import suggest
 
 ANY_DEPOT = "any"

@@ -36,7 +36,7 @@ class TruckGroup(Section):
     capacity_by_type: dict[str, Annotated[int, Field(ge=0)]] | None = Field(
         None,
         description="For `fleet`: places per bike type. Otherwise `capacity` is divided among "
-        "the types in proportion to the work.",
+        "the types in the city's mix.",
     )
     start: str | None = Field(None, description="Its depot; by default the first.")
     end: str | None = Field(

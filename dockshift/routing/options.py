@@ -1,15 +1,24 @@
 """How to solve a problem. The command line and the city file's `solver` share these."""
 
 import os
+from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
 from dockshift.routing.budget import Budget
 
+ModelName = Literal["shortage", "targets", "fleet"]
+METHODS: dict[ModelName, tuple[str, ...]] = {
+    "shortage": ("search", "exact", "ai", "ai2", "ti", "ti2", "si"),
+    "targets": ("search", "exact", "greedy"),
+    "fleet": ("search", "exact"),
+}
 DEFAULT_TIME_LIMIT_S = 30.0
 
 
 class Options(BaseModel):
+    """How problems are solved."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     method: str = Field("search", description="`search`, `exact` or a named formulation.")

@@ -12,9 +12,9 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from dockshift.files import read_json, write_text
+from dockshift.routing.options import ModelName
 from dockshift.validation import validate
 
-ModelName = Literal["shortage", "targets", "fleet"]
 BIKE = "bike"
 MAX_COUNT = 1_000_000_000
 MAX_COST = 1e15

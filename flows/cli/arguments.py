@@ -1,5 +1,7 @@
 """Arguments that several commands share."""
 
+import math
+from contextlib import suppress
 from datetime import date
 from pathlib import Path
 from typing import Annotated
@@ -8,10 +10,17 @@ import typer
 
 
 def parse_day(text: str) -> date:
-    try:
-        return date.fromisoformat(text)
-    except ValueError:
-        raise typer.BadParameter(f"'{text}' is no date. Write it as YYYY-MM-DD.") from None
+    with suppress(ValueError):
+        if 1970 < (day := date.fromisoformat(text)).year < 2200:
+            return day
+    raise typer.BadParameter(f"'{text}' is no date. Write it as YYYY-MM-DD.")
+
+
+def parse_seconds(text: str) -> float:
+    with suppress(ValueError):
+        if 0 < float(text) < math.inf:
+            return float(text)
+    raise typer.BadParameter(f"'{text}' is no time. Give a number of seconds above 0.")
 
 
 Config = Annotated[Path, typer.Option("--config", metavar="FILE", help="The city file.")]
@@ -23,5 +32,8 @@ Out = Annotated[
 ]
 ProblemFile = Annotated[Path, typer.Argument(metavar="PROBLEM", help="A problem file.")]
 TimeLimit = Annotated[
-    float | None, typer.Option("--time-limit", metavar="S", help="Wall time for all solving.")
+    float | None,
+    typer.Option(
+        "--time-limit", parser=parse_seconds, metavar="S", help="Wall time for all solving."
+    ),
 ]

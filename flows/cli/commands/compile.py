@@ -1,0 +1,13 @@
+def command() -> None:
+    """Compile the nightly run's kernels now, so that the first night need not."""
+    import numpy as np
+
+    from dockshift.config.demand import Penalty
+    from dockshift.demand.penalty import penalty_curves
+    from dockshift.routing.options import METHODS
+    from dockshift.routing.warm_up import warm_up
+
+    penalty_curves(np.ones((1, 1)), np.ones((1, 1)), np.array([1]), Penalty())
+    for model in METHODS:
+        warm_up(model)
+    print("The kernels are compiled.")

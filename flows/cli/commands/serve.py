@@ -1,0 +1,35 @@
+import os
+from typing import Annotated
+
+import typer
+
+from flows.cli.arguments import Config, Out
+
+
+def command(
+    config: Config,
+    out: Out = None,
+    host: Annotated[str, typer.Option(help="Where Prefect's server listens.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=1, max=65535, help="Its port.")] = 4200,
+) -> None:
+    """Run the nightly, refresh and dispatch flows on the city file's schedules, until stopped."""
+    from dockshift.config.load import read_city
+    from flows.runtime import prepare_environment
+    from flows.server import lasting_server
+
+    city = read_city(config)
+    folder = city.output_folder(out)
+    prepare_environment()
+    # So that each run's progress shows on Prefect's page.
+    os.environ.setdefault("PREFECT_LOGGING_EXTRA_LOGGERS", "dockshift,tasks,flows")
+    with lasting_server(folder / "prefect", host, port):
+        from prefect import serve
+
+        from flows.schedules import cron_schedules, deployments
+
+        for name, schedule in cron_schedules(city, config).items():
+            print(
+                f"{name}: {f'{schedule.cron} in {city.timezone}' if schedule else 'by hand only'}"
+            )
+        print(f"Plans go to {folder / 'plans'}. Ctrl-C stops.", flush=True)
+        serve(*deployments(city, config.absolute(), folder), print_starting_message=False)

@@ -1,0 +1,64 @@
+"""Prefect's server as a child process, which ends when its parent does, even by a kill.
+
+Given a host and a port, it is the whole server. Given a listening socket's number, it is a bare API
+with a throwaway database: Prefect's own temporary server takes twice as long to start.
+"""
+
+import asyncio
+import gc
+import os
+import shutil
+import socket
+import sys
+import threading
+from pathlib import Path
+
+
+def serve_whole(host: str, port: int) -> None:
+    import uvicorn
+    from prefect.server.api.server import create_app
+
+    uvicorn.run(create_app(final=True), host=host, port=port, log_level="warning")
+
+
+async def serve_bare(listener: socket.socket, home: Path) -> None:
+    gc.disable()  # Start-up makes only objects that stay.
+    os.environ.update(
+        PREFECT_SERVER_DATABASE_CONNECTION_URL=f"sqlite+aiosqlite:///{home / 'prefect.db'}",
+        PREFECT_SERVER_DATABASE_MIGRATE_ON_START="false",
+        PREFECT_SERVER_REGISTER_BLOCKS_ON_START="false",
+    )
+    import uvicorn
+    from prefect.server.api.server import create_app
+    from prefect.server.database import provide_database_interface
+    from sqlalchemy.schema import CreateIndex, CreateTable
+
+    database = provide_database_interface()
+    async with (await database.engine()).begin() as connection:
+        for table in database.Base.metadata.tables.values():  # Instead of years of migrations.
+            await connection.execute(CreateTable(table))
+            for index in (index for index in table.indexes if index.unique):
+                await connection.execute(CreateIndex(index, if_not_exists=True))
+    config = uvicorn.Config(create_app(ephemeral=True, final=True), log_level="critical")
+    gc.freeze()
+    gc.enable()
+    print("ready", flush=True)
+    await uvicorn.Server(config).serve([listener])
+
+
+def exit_with_parent(*throwaway: Path) -> None:
+    os.read(0, 1)  # Returns when the parent's end of the pipe closes.
+    for folder in throwaway:
+        shutil.rmtree(folder, ignore_errors=True)
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    home = Path(os.environ["PREFECT_HOME"])
+    match sys.argv[1:]:
+        case [host, port]:
+            threading.Thread(target=exit_with_parent, daemon=True).start()
+            serve_whole(host, int(port))
+        case [descriptor]:
+            threading.Thread(target=exit_with_parent, args=[home], daemon=True).start()
+            asyncio.run(serve_bare(socket.socket(fileno=int(descriptor)), home))

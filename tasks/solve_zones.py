@@ -1,0 +1,96 @@
+"""Zones' problems in, the city's plan out."""
+
+import logging
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from logging.handlers import BufferingHandler
+from pathlib import Path
+
+from dockshift.config.city import City
+from dockshift.routing.budget import Budget
+from dockshift.routing.check import order_dependent_nodes
+from dockshift.routing.merge import merge
+from dockshift.routing.options import Options
+from dockshift.routing.plan import read_plan, write_plan
+from dockshift.routing.problem import read_problem
+from dockshift.routing.solve import solve
+from tasks.notes import read_notes, write_notes
+
+# Of the time limit, what the zones get when the border pass, or only the bound, must follow.
+ZONES_SHARE_BEFORE_BORDERS = 0.4
+ZONES_SHARE_BEFORE_BOUND = 0.9
+FALLBACK_S = 5.0
+log = logging.getLogger(__name__)
+
+
+def zone_options(city: City, budget: Budget, zones: int, slots: int) -> Options:
+    """Each zone's time and cores, when `slots` of them are solved at once."""
+    share = 1.0
+    if zones > 1 and city.model == "shortage":
+        share = ZONES_SHARE_BEFORE_BORDERS if _crosses_borders(city) else ZONES_SHARE_BEFORE_BOUND
+    seconds = max(budget.remaining_s * share / math.ceil(zones / slots), 1e-3)
+    limits = {
+        "time_limit_s": None if math.isinf(seconds) else seconds,
+        "workers": max(1, slots // zones),
+    }
+    return city.solver.model_copy(update=limits)
+
+
+def solve_zone(zone: Path, options: Options, out: Path) -> Path:
+    """Write the zone's plan, with the solver's warnings as its notes."""
+    problem = read_problem(zone)
+    with _warnings() as warnings:
+        plan = solve(problem, **options.model_dump())
+    if order_dependent_nodes(problem, plan.routes) and options.method != "search":
+        return solve_by_search(zone, options, out, "Its plan worked only if no truck ran late.")
+    write_plan(plan, out)
+    write_notes(out, (f"{problem.name}: {warning.getMessage()}" for warning in warnings))
+    log.info(
+        "Solved %s: %d stations, objective %.1f",
+        problem.name,
+        len(problem.stations),
+        plan.objective,
+    )
+    return out
+
+
+def solve_by_search(zone: Path, options: Options, out: Path, failure: str) -> Path:
+    """The fallback for a zone whose solver failed."""
+    problem = read_problem(zone)
+    alert = f"{problem.name}: the solver failed, so a short search planned this zone. {failure}"
+    log.warning(alert)
+    seconds = options.time_limit_s and min(options.time_limit_s, FALLBACK_S)
+    quick = options.model_dump() | {"method": "search", "time_limit_s": seconds}
+    write_plan(solve(problem, **quick), out)
+    write_notes(out, [alert])
+    return out
+
+
+def merge_zones(
+    city: City, problem: Path, plans: Sequence[Path], budget: Budget, out: Path
+) -> Path:
+    """Write the whole city's plan, with the zones' alerts as its notes."""
+    if len(plans) > 1:
+        log.info("Joining %d zones", len(plans))
+    whole = read_problem(problem / "problem.json")
+    write_plan(
+        merge(whole, [*map(read_plan, plans)], city.solver, budget, _crosses_borders(city)), out
+    )
+    write_notes(out, (note for plan in plans for note in read_notes(plan)))
+    return out
+
+
+def _crosses_borders(city: City) -> bool:
+    return city.model == "shortage" and city.zones.table is None
+
+
+@contextmanager
+def _warnings() -> Iterator[list[logging.LogRecord]]:
+    handler, solvers = BufferingHandler(capacity=1000), logging.getLogger("dockshift.routing")
+    handler.setLevel(logging.WARNING)
+    solvers.addHandler(handler)
+    try:
+        yield handler.buffer
+    finally:
+        solvers.removeHandler(handler)

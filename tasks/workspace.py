@@ -1,0 +1,39 @@
+"""Where the steps of one run leave their files."""
+
+import contextlib
+import shutil
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+ABANDONED_AFTER_S = 24 * 3600
+
+
+class Workspace:
+    def __init__(self, root: Path) -> None:
+        self.root = root
+        self.data = root / "ingested"
+        self.demand = root / "demand.parquet"
+        self.penalties = root / "penalties.parquet"
+        self.driving = root / "driving.npz"
+        self.problem = root / "problem"
+        self.plan = root / "plan.json"
+
+    def zone_plan(self, zone: Path) -> Path:
+        return self.root / "zone-plans" / zone.name
+
+
+@contextlib.contextmanager
+def temporary_workspace(out: Path) -> Iterator[Workspace]:
+    """Under the output folder, which Dask's workers share. What killed runs left is cleared."""
+    parent = out / ".work"
+    parent.mkdir(parents=True, exist_ok=True)
+    for other in parent.iterdir():
+        with contextlib.suppress(FileNotFoundError):
+            if other.stat().st_mtime < time.time() - ABANDONED_AFTER_S:
+                shutil.rmtree(other, ignore_errors=True)
+    with tempfile.TemporaryDirectory(dir=parent, ignore_cleanup_errors=True) as root:
+        # A temporary folder is private, and Dask's workers may run as another user.
+        Path(root).chmod(parent.stat().st_mode)
+        yield Workspace(Path(root))
