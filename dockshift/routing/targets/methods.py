@@ -1,0 +1,51 @@
+"""The methods of the `targets` model: `greedy`, `search` and `exact`."""
+
+from dockshift.errors import InfeasibleError
+from dockshift.routing.budget import Budget
+from dockshift.routing.check import scored_plan
+from dockshift.routing.options import Options
+from dockshift.routing.plan import Plan, Route
+from dockshift.routing.problem import BIKE, Problem, Truck
+from dockshift.routing.targets.bound import assignment_bound
+from dockshift.routing.targets.greedy import greedy_tour
+from dockshift.routing.targets.instance import Instance, build_instance, has_work
+from dockshift.routing.targets.loading import stops_of
+from dockshift.routing.targets.search import search_tour
+
+
+def solve(problem: Problem, options: Options, budget: Budget) -> Plan:
+    """One truck does all the work. Where the problem has several, the one that drives least."""
+    if not has_work(problem):
+        return scored_plan(problem, [], 0.0)
+    trucks = _largest_trucks(problem)
+    plans = []
+    for number, truck in enumerate(trucks):
+        instance = build_instance(problem, truck)
+        tour, bound = _solve_instance(instance, options, budget.share(1 / (len(trucks) - number)))
+        route = Route(truck=truck.id, stops=stops_of(problem, instance, tour))
+        # One truck can drive several trucks' routes in turn, if each ends where it began.
+        closed = len(trucks) == 1 and instance.ends.tolist() == [instance.start]
+        holds = closed or len(problem.trucks) == 1
+        plans.append(scored_plan(problem, [route], bound if holds else None))
+    return min(plans, key=lambda plan: plan.objective or 0.0)
+
+
+def _largest_trucks(problem: Problem) -> list[Truck]:
+    """The largest truck for each pair of a start and an end."""
+    by_size = sorted(reversed(problem.trucks), key=lambda truck: truck.capacity[BIKE])
+    largest = {(truck.start, truck.end): truck for truck in by_size if truck.capacity[BIKE]}
+    if not largest:
+        raise InfeasibleError(
+            "Some stations are off their targets, and no truck can carry a bike. "
+            "Add a truck with a capacity of at least 1."
+        )
+    return list(largest.values())
+
+
+def _solve_instance(
+    instance: Instance, options: Options, budget: Budget
+) -> tuple[list[int], float]:
+    bound = assignment_bound(instance)
+    if options.method == "greedy":
+        return greedy_tour(instance), bound
+    return search_tour(instance, bound, options, budget), bound
