@@ -47,7 +47,9 @@ class CityData:
     def write(self, folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         for name, schema in TABLES.items():
-            checked(getattr(self, name), schema).write_parquet(folder / f"{name}.parquet")
+            # One chunk, so that the file's bytes do not depend on the number of cores.
+            table = checked(getattr(self, name), schema).rechunk()
+            table.write_parquet(folder / f"{name}.parquet", compression="lz4", statistics=False)
         (folder / "health.json").write_text(self.health.model_dump_json(indent=1), "utf-8")
 
     @classmethod

@@ -81,20 +81,19 @@ def _blocks(chunks: Iterator[bytes], decoder: Decoder, name: str) -> Iterator[by
     """Runs of whole lines in UTF-8, each line with its line feed."""
     rest = b""
     for chunk in _narrow(chunks):
-        block = rest + chunk
-        if b"\r" in block:
-            block = _without_bare_returns(block)
-        end = block.rfind(b"\n") + 1
-        end = _outside_quotes(block, end) if len(chunk) >= BLOCK_BYTES else end
-        block, rest = block[:end], block[end:]
+        if b"\r" in chunk or b"\r" in rest:
+            chunk, rest = _without_bare_returns(rest + chunk), b""
+        end = _outside_quotes(chunk, chunk.rfind(b"\n") + 1)
+        block, rest = (rest + memoryview(chunk)[:end], chunk[end:]) if end else (b"", rest + chunk)
         if len(rest) > limits.LINE_BYTES:
             cause = f"has a line longer than the limit of {limits.LINE_BYTES >> 20} MB"
             raise WrongTableError(cause, "Check that it is a table.", name)
         if block:
             yield block if block.isascii() else decoder.decode(block).encode()
     if rest:
-        # Marked, since a copy that was cut off ends so. The parser takes the mark off.
-        yield decoder.decode(rest.rstrip(b"\r")).encode() + b"\x04\n"
+        # A copy that was cut off ends without a line feed; the mark tells the parser so.
+        ending = b"" if rest.endswith(b"\n") else b"\x04\n"
+        yield decoder.decode(rest.rstrip(b"\r")).encode() + ending
 
 
 def _narrow(chunks: Iterator[bytes]) -> Iterator[bytes]:
@@ -157,7 +156,7 @@ class _Parser:
             self.notes.append(sentence)
 
     def parse(self, block: bytes, count: int, first_line: int, keys: Sequence[str]) -> pl.DataFrame:
-        if b'""",' in block:
+        if not block.isascii() and b'""",' in block:
             block, mended = _SWALLOWED_FIELD.subn(rb"\1,\2\3\4", block)
             if mended:
                 self.note("has names that swallowed the next field; those rows were realigned")

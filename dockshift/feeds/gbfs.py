@@ -42,8 +42,8 @@ def information_cells(document: Any, name: str, language: str | None) -> pl.Data
         return {
             **{key: station.get(key) for key in ("lat", "lon")},
             "station": station.get("station_id"),
-            "name": localised(station.get("name"), language),
-            "short_name": localised(
+            "name": _localised(station.get("name"), language),
+            "short_name": _localised(
                 station.get("short_name") or station.get("stationCode"), language
             ),
             "other_id": station.get("legacy_id") or station.get("external_id"),
@@ -84,7 +84,15 @@ def status_cells(document: Any, name: str, vehicle_types: Any) -> pl.DataFrame:
     return _frame([cells(station) for station in stations])
 
 
-def localised(value: Any, language: str | None) -> Any:
+def system(document: Any) -> dict[str, str]:
+    """The `name` and `timezone` that a system_information feed states."""
+    stated = {
+        key: as_text(_localised(_data(document).get(key), None)) for key in ("name", "timezone")
+    }
+    return {key: text for key, text in stated.items() if text}
+
+
+def _localised(value: Any, language: str | None) -> Any:
     """From 3.0 a name is a list of translations."""
     if not isinstance(value, list):
         return value

@@ -31,8 +31,8 @@ def describe_matching(places: pl.DataFrame, stations: pl.DataFrame, health: Heal
         share = float(unmatched["share"].sum())
         listed = [f"{name or key} ({_percent(part)})" for key, name, *_, part in unmatched.rows()]
         (health.alerts if share > ALERT_UNMATCHED_SHARE else health.notes).append(
-            f"{_percent(share)} of the rentals and returns in the trip logs are at "
-            f"{len(listed):,} stations that match none in the station list: {some(listed)}. "
+            f"In the trip logs, {_percent(share)} of rentals and returns are at stations that "
+            f"match none in the station list: {some(listed)}. "
             "Bring the list up to date, or add them to inputs.station_aliases."
         )
     planned = places.filter(pl.col("code") >= 0)
@@ -80,6 +80,18 @@ def summary(health: Health, stations: pl.DataFrame, zone: str) -> list[str]:
         f"({_percent(health.trips_matched / health.trips_read)}), from "
         f"{local('first_trip_at', '%Y-%m-%d')} to {local('last_trip_at', '%Y-%m-%d')}.",
         *(f"Left out {count:,}: {reason}." for reason, count in health.trips_dropped.items()),
+    ]
+
+
+def history_summary(history: pl.DataFrame) -> list[str]:
+    if history.is_empty():
+        return []
+    empty, full = (
+        (history["bikes"] == level).sum() / len(history) for level in (0, history["docks"])
+    )
+    return [
+        f"Status snapshots archived: {history['observed_at'].n_unique():,}. Stations stood empty in "
+        f"{_percent(empty)} of them and full in {_percent(full)}."
     ]
 
 

@@ -16,7 +16,11 @@ SUFFIXES = (*TABLE_SUFFIXES, *PACKED_SUFFIXES, ".geojson", ".osm", ".xml", ".pbf
 _DISCOVERY_BYTES = 1 << 18
 
 
-def expand(source: str, key: str) -> list[str]:
+def check(key: str) -> str:
+    return f"Check inputs.{key}; a relative path starts from the city file's folder."
+
+
+def expand(source: str, remedy: str) -> list[str]:
     """The URL itself, or the files that a path, folder or pattern stands for."""
     if is_url(source) or Path(source).is_file():
         return [source]
@@ -27,7 +31,6 @@ def expand(source: str, key: str) -> list[str]:
     nearby = [path.name for path in root.iterdir()] if root.is_dir() else []
     hint = suggest(pattern[0], nearby) if nearby and not set("*?[") & set(pattern[0]) else ""
     cause = "no file matches this" if set("*?[") & set("".join(pattern)) else "does not exist"
-    remedy = f"Check {key}; a relative path starts from the city file's folder."
     raise InputError(cause, f"{remedy} {hint}" if hint.endswith("?") else remedy, source)
 
 

@@ -89,7 +89,7 @@ def _find(table: Table, stated: Mapping[str, str]) -> dict[str, pl.Expr]:
             keys.setdefault(_AXES[text], key)
     for key in unclaimed(lambda h: h.has("station") and h.only(*_ABOUT_A_STATION)):
         keys.setdefault("station" if mostly(key, r"^\S*\d\S*$") else "name", key)
-    if codes := [k for k in unclaimed(lambda h: h.has("id") and h.only("id", "station"))]:
+    if codes := unclaimed(lambda h: h.has("id") and h.only("id", "station")):
         keys.setdefault("other_id", codes[0])
     if "name" in keys:
         keys.setdefault("station", keys["name"])

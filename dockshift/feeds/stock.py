@@ -12,7 +12,7 @@ from dockshift.errors import InputError
 from dockshift.feeds import limits, schemas
 from dockshift.feeds.matching import Directory
 from dockshift.feeds.reading import Findings, Reading
-from dockshift.feeds.sources import Fetcher, expand, shown
+from dockshift.feeds.sources import Fetcher, check, expand, shown
 from dockshift.feeds.stations import read_stations, read_status, some
 from dockshift.tables import checked
 
@@ -55,12 +55,12 @@ def read_stock(city: City) -> Stock:
 
 def stations_address(city: City) -> str:
     """Of several lists, such as one for each year, the last by name."""
-    return expand(city.inputs.stations, "inputs.stations")[-1]
+    return expand(city.inputs.stations, check("stations"))[-1]
 
 
 def status_addresses(city: City, fetcher: Fetcher) -> list[str]:
     if city.inputs.status:
-        return expand(city.inputs.status, "inputs.status")
+        return expand(city.inputs.status, check("status"))
     address = stations_address(city)
     return [address] if "station_status" in (fetcher.feeds(address) or {}) else []
 

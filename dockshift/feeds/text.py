@@ -83,7 +83,9 @@ def require_encoding(name: str) -> str:
 
 def fold(text: str) -> str:
     """Lower case without accents, for comparing what people typed."""
-    letters = unicodedata.normalize("NFKD", text.casefold())
+    if text.isascii():
+        return text.lower()
+    letters = unicodedata.normalize("NFKD", text).casefold()
     bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
     return unicodedata.normalize("NFC", bare.translate(str.maketrans("øłıđ", "olid")))
 

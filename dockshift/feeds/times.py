@@ -182,21 +182,32 @@ def _common_spelling(example: str, order: Order) -> Callable[[pl.Series], pl.Dat
         date = ["%d", "%m"] if found["mark"] == "." or order() == "day-first" else ["%m", "%d"]
         date.append("%Y" if len(found["last"]) == 4 else "%y")
     zone = found["zone"] or ""
+    # polars reads whole seconds five times as fast, so a fraction at the end is read apart.
+    apart_from = (
+        found.start("fraction")
+        if found["fraction"] and found.end("fraction") == len(example)
+        else None
+    )
     spelling = (
         f"{found['mark'].join(date)}{found['gap']}{'%I' if found['half'] else '%H'}:%M"
         + (":%S" if found["seconds"] else "")
-        + {0: "", 4: "%.3f", 7: "%.6f"}.get(len(found["fraction"] or ""), "%.f")
+        + ("%.f" if found["fraction"] and not apart_from else "")
         + (" %p" if found["half"] else "")
         + ("%#z" if zone[:1] in ("+", "-") else zone)
     )
 
     def parse(text: pl.Series) -> pl.DataFrame:
-        clock = text.str.to_datetime(
+        whole = text.str.head(apart_from) if apart_from else text
+        clock = whole.str.to_datetime(
             spelling, time_unit="us", strict=False, cache=not found["seconds"]
         )
-        return pl.DataFrame({"clock": clock.dt.replace_time_zone(None)}).with_columns(
-            is_utc=bool(zone)
-        )
+        if apart_from:
+            rest = text.str.slice(apart_from)
+            fraction = rest.cast(pl.Float64, strict=False).set(
+                ~rest.str.starts_with(".").fill_null(False), None
+            )
+            clock += (fraction * 1e6).round().cast(pl.Int64, strict=False).cast(pl.Duration("us"))
+        return clock.dt.replace_time_zone(None).to_frame("clock").with_columns(is_utc=bool(zone))
 
     return parse
 

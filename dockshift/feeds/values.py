@@ -76,10 +76,11 @@ def relabel(text: pl.Series, read: Callable[[str], str | None] = label) -> pl.Se
     return text.replace(changes) if changes else text
 
 
-def as_spreadsheet_text(column: pl.Expr) -> pl.Expr:
+def as_spreadsheet_text(cell: str) -> str:
     """Text that a spreadsheet would run as a formula gets an apostrophe before it."""
-    return column.str.replace(r"^([=+@]|-.*[^\d.])", "'$1")
+    return f"'{cell}" if re.match(r"[=+@]|-.*[^\d. ]", cell) else cell
 
 
 def write_csv(table: pl.DataFrame, path: Path) -> None:
-    table.with_columns(as_spreadsheet_text(pl.col(pl.String))).write_csv(path)
+    texts = table.select(pl.col(pl.String))
+    table.with_columns(relabel(text, as_spreadsheet_text) for text in texts).write_csv(path)

@@ -16,7 +16,7 @@ from dockshift.errors import InputError
 from dockshift.feeds.containers import File
 from dockshift.feeds.demand_trips import merge_places, places_in
 from dockshift.feeds.reading import Findings, Reading
-from dockshift.feeds.sources import Fetcher, expand, shown
+from dockshift.feeds.sources import Fetcher, check, expand, shown
 from dockshift.feeds.stations import read_stations, read_status
 from dockshift.feeds.stock import stations_address, status_addresses
 from dockshift.feeds.trips import read_trips
@@ -31,7 +31,6 @@ log = logging.getLogger(__name__)
 READERS_VERSION = 1  # Raise it when a reader changes what a file reads as.
 _FILES_AT_ONCE = min(os.cpu_count() or 1, 4)
 _FEEDS = {"stations": "station_information", "status": "station_status"}
-_KEYS = {"streets": "roads"}
 
 
 class Refresh:
@@ -62,8 +61,10 @@ class Refresh:
         return list(filter(None, changes))
 
     def _addresses(self, kind: Kind) -> list[str]:
-        key = f"inputs.{_KEYS.get(kind, kind)}"
-        found = (address for source in sources(self.city, kind) for address in expand(source, key))
+        remedy = check("roads" if kind == "streets" else kind)
+        found = (
+            address for source in sources(self.city, kind) for address in expand(source, remedy)
+        )
         return list(dict.fromkeys(found))
 
     def _bring(self, kind: Kind, address: str) -> str | None:

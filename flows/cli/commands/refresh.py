@@ -1,0 +1,14 @@
+from flows.cli.arguments import Config, Out
+
+
+def command(config: Config, out: Out = None) -> None:
+    """Bring new trips, stations, status and streets into DIR/store, and report on the data."""
+    from dockshift.config.load import read_city
+    from flows.runtime import prefect_session
+
+    read_city(config)  # A bad file is refused before Prefect's slow start.
+    with prefect_session("flows.refresh"):
+        from flows.refresh import refresh_flow
+
+        changes, health = refresh_flow(config.absolute(), out)
+    print(*(changes or ["Nothing changed."]), "", *health, sep="\n")

@@ -1,0 +1,34 @@
+"""Say how healthy a city's data is."""
+
+from datetime import UTC, datetime
+from pathlib import Path
+
+from dockshift.config.city import City
+from dockshift.errors import InputError
+from dockshift.feeds.city_data import read_health, read_table
+from dockshift.feeds.freshness import stale_status_alert
+from dockshift.feeds.health import history_summary, summary
+from dockshift.files import write_text
+
+TABLES = ("rejects.csv", "unmatched.csv")
+
+
+def report_health(city: City, data: Path, out: Path) -> list[str]:
+    """Lines for a terminal. `health.json` and the tables that it speaks of are kept in `out`."""
+    health = read_health(data)
+    try:
+        stale = stale_status_alert(city, health.status_at, datetime.now(UTC))
+    except InputError as refusal:
+        stale = f"{refusal.cause}. No plan will be made from it."
+    for name in ("health.json", *TABLES):
+        text = (data / name).read_text("utf-8")
+        if not (out / name).exists() or (out / name).read_text("utf-8", "replace") != text:
+            write_text(out / name, text)
+    history = read_table(data, "status_history")
+    return [
+        *summary(health, read_table(data, "stations"), city.timezone),
+        *history_summary(history),
+        *(f"Alert: {alert}" for alert in filter(None, [stale, *health.alerts])),
+        *(f"Note: {note}" for note in health.notes),
+        f"Rejected rows and unmatched stations are listed in {out}.",
+    ]
