@@ -1,0 +1,1 @@
+"""Daytime vans: what they know, how they work, and the policies that send them."""

@@ -1,0 +1,114 @@
+"""Our policy: a rolling horizon on the night's penalty curves and its shortage search."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from dockshift.config.demand import Penalty
+from dockshift.routing.budget import Budget
+from dockshift.routing.options import Options
+from dockshift.routing.problem import BIKE, Node, Problem, Truck
+from dockshift.routing.shortage.search import search_under_way
+from dockshift.simulation.dispatch.cost import KILOMETRE_EUR, LOST_USER_EUR
+from dockshift.simulation.dispatch.curves import Curves
+from dockshift.simulation.dispatch.situation import Moment, Network, Order, Outlook, Van
+
+HORIZON_S = 1800
+FADING_S = 3 * 3600
+LEAD_S = 300  # A stop's bikes count from about the middle of its handling.
+KILOMETRE_SHORTAGES = KILOMETRE_EUR / LOST_USER_EUR
+BIKE_SHORTAGES = 0.05  # Putting a bike on or off must save this much.
+CANDIDATES = 6  # Of each kind: to take from, to bring to, and simply near.
+ITERATIONS = 1000
+ONE_THREAD = Options(workers=1)
+
+
+class RollingHorizon:
+    """Plans the next half hour of a van, of which it drives only the first stop."""
+
+    def __init__(self, network: Network, outlook: Outlook, end_s: float, weights: Penalty) -> None:
+        self.network, self.end_s = network, end_s
+        self.curves = Curves(outlook, network.docks[: network.stations], weights, FADING_S)
+        # The prices are in shortages, whatever the city file says that one is worth.
+        shortage = max(weights.lost_rental_weight, weights.refused_return_weight)
+        kilometres_per_s = network.metres.sum() / 1000 / max(network.seconds.sum(), 1)
+        self._travel_weight = shortage * KILOMETRE_SHORTAGES * kilometres_per_s
+        self._bike_price = shortage * BIKE_SHORTAGES
+
+    def next_order(self, moment: Moment, van: Van) -> Order | None:
+        return next(iter(self.route(moment, van)), None)
+
+    def route(self, moment: Moment, van: Van, taken: Collection[int] = ()) -> list[Order]:
+        """The van's stops from `van.ready_s` on, at none of the `taken` stations."""
+        problem = self._problem(moment, van, taken)
+        if problem is None:
+            return []
+        position = {van.name: (str(van.node), van.load)}
+        routes = search_under_way(problem, position, ONE_THREAD, Budget(iterations=ITERATIONS))
+        stops = (stop for route in routes for stop in route.stops if stop.net_pickup)
+        return [Order(int(stop.node), stop.net_pickup) for stop in stops]
+
+    def _problem(self, moment: Moment, van: Van, taken: Collection[int]) -> Problem | None:
+        """The stations as the van would find them; None if no stop is worth making."""
+        network, size = self.network, self.network.stations
+        drive_s = network.seconds[van.node, :size]
+        # The way from a depot into town is driven anyway, and must not use up the horizon.
+        approach_s = drive_s.min() if van.node >= size else 0.0
+        horizon_s = min(HORIZON_S, self.end_s - van.ready_s - approach_s)
+        bikes = moment.promised_bikes(network.docks)
+        bikes[:size] = self.curves.expected_bikes(
+            bikes[:size], moment.time_s, van.ready_s + drive_s
+        )
+        penalty, best_pickup, gain = self._values(bikes[:size], van.ready_s + drive_s + LEAD_S)
+
+        leg_s = drive_s - approach_s
+        usable = leg_s < horizon_s
+        usable[[node for node in taken if node < size]] = False
+        if not (usable & (gain > 0)).any():
+            return None
+        gain_per_s = gain / (leg_s + HORIZON_S / 3)
+        merits = (gain_per_s * (best_pickup > 0), gain_per_s * (best_pickup < 0), -leg_s)
+        within = np.flatnonzero(usable)
+        chosen = [
+            within[np.argsort(-merit[within], kind="stable")[:CANDIDATES]] for merit in merits
+        ]
+        depot = size + int(np.argmin(network.seconds[van.node, size:]))
+        nodes = np.unique([van.node, depot, *np.concatenate(chosen)])
+        travel = network.seconds[np.ix_(nodes, nodes)]
+        travel[nodes == van.node] = np.maximum(travel[nodes == van.node] - approach_s, 0)
+        return Problem(
+            model="shortage",
+            name="dispatch",
+            nodes=tuple(
+                self._node(node, bikes[node], penalty, van, node in taken)
+                for node in nodes.tolist()
+            ),
+            trucks=(
+                Truck(
+                    id=van.name, capacity={BIKE: van.capacity}, start=str(depot), shift_s=horizon_s
+                ),
+            ),
+            travel=travel,
+            travel_weight=self._travel_weight,
+            **network.handling.model_dump(),
+        )
+
+    def _values(self, bikes: np.ndarray, times_s: np.ndarray) -> tuple[np.ndarray, ...]:
+        """The curves with handling priced in; per station, the best pickup's sign and its gain."""
+        first, widths = self.curves.first, self.network.docks[: len(bikes)] + 1
+        pickup = np.repeat(first + bikes, widths) - np.arange(widths.sum())
+        penalty = self.curves.penalty(times_s) + self._bike_price * np.abs(pickup)
+        least = np.minimum.reduceat(penalty, first)
+        best_pickup = np.add.reduceat(pickup * (penalty == np.repeat(least, widths)), first)
+        return penalty, np.sign(best_pickup), penalty[first + bikes] - least
+
+    def _node(self, node: int, bikes: int, penalty: np.ndarray, van: Van, taken: bool) -> Node:
+        docks = self.network.docks[node]
+        if node >= self.network.stations:
+            # One van can use no more of a depot than this, however large it is.
+            spare, room = min(bikes, van.capacity), min(docks - bikes, van.capacity)
+            return Node(id=str(node), depot=True, bikes=spare, capacity=spare + room)
+        if taken:
+            return Node(id=str(node), bikes=0, capacity=0, penalty=(0.0,))
+        curve = penalty[self.curves.first[node] :][: docks + 1]
+        return Node(id=str(node), bikes=bikes, capacity=docks, penalty=curve.tolist())
