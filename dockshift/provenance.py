@@ -1,17 +1,17 @@
 """What a result was made from, so that it can be made again."""
 
 import hashlib
-import re
 import subprocess
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from dockshift.config.city import City
+from dockshift.config.section import is_url
+from dockshift.download import public_url
 from dockshift.files import sha256
 
 PACKAGE = Path(__file__).parent
-URL_SECRETS = re.compile(r'(?<=://)[^/"@]*@|(?<=[?&])([^="&]*=)[^"&]*')
 
 
 def provenance(city: City, input_hashes: dict[str, str]) -> dict[str, Any]:
@@ -46,6 +46,4 @@ def _without_secrets(value: Any) -> Any:
         return {_without_secrets(key): _without_secrets(item) for key, item in value.items()}
     if isinstance(value, list):
         return [*map(_without_secrets, value)]
-    if isinstance(value, str) and "://" in value:
-        return URL_SECRETS.sub(lambda found: f"{found[1]}…" if found[1] else "", value)
-    return value
+    return public_url(value) if isinstance(value, str) and is_url(value) else value

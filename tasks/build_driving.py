@@ -20,9 +20,7 @@ log = logging.getLogger(__name__)
 def build_driving(city: City, data: Path, store: Path, out: Path) -> Path:
     """Write a `Driving` file. It is kept beside the store until streets or stations change."""
     places = roads.list_places(city.depots, read_table(data, "stations"))
-    files = street_files(city, store) or [
-        kept_streets(roads.box_around(places), city.driving.overpass_url, store / "overpass")
-    ]
+    files = fetch_streets(city, data, store)
     code = sorted(Path(roads.__file__).parent.glob("*.py"))
     inputs = [places.rows(), city.driving.model_dump(), [*map(sha256, files + code)]]
     key = hashlib.sha256(json.dumps(inputs).encode()).hexdigest()[:16]
@@ -39,3 +37,11 @@ def build_driving(city: City, data: Path, store: Path, out: Path) -> Path:
     with replacing(out) as draft:
         shutil.copyfile(kept, draft)
     return out
+
+
+def fetch_streets(city: City, data: Path, store: Path) -> list[Path]:
+    """The files that the city file names; without any, a download that the store keeps."""
+    if named := street_files(city, store):
+        return named
+    box = roads.box_around(roads.list_places(city.depots, read_table(data, "stations")))
+    return [kept_streets(box, city.driving.overpass_url, store / "overpass")]

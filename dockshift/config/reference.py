@@ -19,7 +19,8 @@ def reference() -> str:
 
 
 def _sections(model: type[BaseModel], path: str) -> Iterator[str]:
-    yield f"\n## {f'`{path}`' if path else 'Top level'}\n\n{inspect.cleandoc(model.__doc__ or '')}\n"
+    title = f"`{path}`" if path else "Top level"
+    yield f"\n## {title}\n\n{inspect.cleandoc(model.__doc__ or '')}\n"
     yield "\n| Key | Default | Meaning |\n|---|---|---|\n"
     children = {}
     for name, field in model.model_fields.items():

@@ -15,6 +15,8 @@ def split(problem: Problem, trucks_per_zone: int = 2) -> list[Problem]:
     Each holds every depot, with a share of its bikes and its room. The shares add up to the whole,
     so the zones' routes can be driven together in any order.
     """
+    if not problem.stations and not problem.trucks:
+        return [problem]
     if not all(item.zone for item in (*problem.stations, *problem.trucks)):
         problem = draw_zones(problem, trucks_per_zone)
     names = list(dict.fromkeys(item.zone for item in (*problem.trucks, *problem.stations)))

@@ -106,7 +106,8 @@ def _assign(
     )
     totals = np.concatenate([np.ones(stations), share * work.sum(), share * wanted.sum()])
     # Squared, so that zones are convex pieces and not a centre with far-flung scraps.
-    spread = (apart / max(np.average(apart.min(axis=0), weights=work), 1e-9)) ** 2
+    radius = max(np.average(apart.min(axis=0), weights=work), apart.max() / 1000)
+    spread = (apart / (radius or 1)) ** 2
     costs = np.append(spread * work, np.full(2 * zones, IMBALANCE_COST))
     fractions = linprog(costs, A_eq=rules, b_eq=totals).x[: zones * stations]
     return fractions.reshape(zones, stations).argmax(axis=0)
