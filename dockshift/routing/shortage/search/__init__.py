@@ -1,6 +1,7 @@
 """The search for the shortage model. `docs/search.md` explains it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from dockshift.routing.budget import Budget
 from dockshift.routing.check import scored_plan
@@ -8,6 +9,7 @@ from dockshift.routing.options import Options
 from dockshift.routing.plan import Route
 from dockshift.routing.problem import Problem
 from dockshift.routing.shortage.search.model import Model, Positions
+from dockshift.routing.shortage.search.records import Layout
 from dockshift.routing.shortage.search.schedule import improve
 
 
@@ -21,7 +23,7 @@ def search(
     if not problem.trucks:
         return []
     model = Model(problem)
-    routes = model.routes(improve(model, model.layout(start), options, budget))
+    routes = _search(model, model.layout(start), options, budget)
     if not start:
         return routes
     return min(list(start), routes, key=lambda plan: scored_plan(problem, plan).objective or 0.0)
@@ -38,4 +40,13 @@ def search_under_way(
     if not positions:
         return []
     model = Model(problem, positions)
-    return model.routes(improve(model, model.idle, options, budget))
+    return _search(model, model.idle, options, budget)
+
+
+def _search(model: Model, start: Layout, options: Options, budget: Budget) -> list[Route]:
+    if not model.convex:
+        # The curves' convex hulls show gains that lie beyond a bump, and are far quicker to search.
+        on_hulls = improve(model.on_convex_hulls(), start, options, budget.share(0.5))
+        start = min(start, on_hulls, key=model.cost)
+        budget = replace(budget.share(0.5), deadline=budget.deadline)
+    return model.routes(improve(model, start, options, budget))

@@ -1,7 +1,9 @@
 """A problem as the annealer's arrays, and layouts as routes."""
 
+import copy
 from collections.abc import Iterable, Mapping
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,7 +21,15 @@ UNLIMITED = 1 << 30
 CONVEXITY_NOISE = 1e-6
 SHIFT_SLACK_S = 1e-7  # Within the checker's tolerance; lets sums of fractions fill a shift.
 K = np.zeros(24)
-K[:16] = [5, 2, 0, .02, .35, .04, .04, .3, .3, .15, .02, .05, 40, .25, .7, .88]
+K[19:23] = [0.12, .2, .7, .1]
+K[:16] = [5, 2, 1, .02, .35, .04, .04, .3, .3, .15, .02, .05, 40, .25, .7, .88]
+
+
+class Group(NamedTuple):
+    """Trucks searched together. At nodes not `owned` they may use only what they first give up."""
+
+    tours: np.ndarray
+    owned: np.ndarray | None
 
 
 class Model:
@@ -36,6 +46,8 @@ class Model:
         self.travel = self.shortcuts.travel
         count = len(problem.nodes)
         self.depots = np.flatnonzero([node.depot for node in problem.nodes]).astype(np.int32)
+        self.places = np.arange(count, dtype=np.int32)
+        self.whole_fleet = Group(np.arange(len(self.trucks), dtype=np.int32), None)
         self.real_node = list(range(count))
         self.tours = np.zeros(len(self.trucks), records.TOUR)
         self.tours["capacity"] = [truck.capacity[BIKE] for truck in self.trucks]
@@ -84,6 +96,18 @@ class Model:
         least_weight = HANDLING_COST / (float(self.travel.mean()) or 1.0)
         self.travel_weight = max(problem.travel_weight / self.scale, least_weight)
 
+    def on_convex_hulls(self) -> "Model":
+        """The model with the greatest convex curve below each penalty."""
+        from scipy.optimize import isotonic_regression  # Slow to import, and seldom needed.
+
+        relaxed = copy.copy(self)
+        relaxed.penalty, relaxed.convex = self.penalty.copy(), True
+        for node in self.nodes[self.nodes["stride"] == 1]:
+            first, last = node["curve"] - node["max_taken"], node["curve"] + node["max_left"]
+            curve = relaxed.penalty[first : last + 1]
+            curve[1:] = curve[0] + isotonic_regression(np.diff(curve)).x.cumsum()
+        return relaxed
+
     def _max_stops(self) -> int:
         """More stops than any good route has."""
         loads = len(self.penalty) // max(1, int(self.tours["capacity"].min(initial=UNLIMITED)))
@@ -115,10 +139,9 @@ class Model:
         change += HANDLING_COST * (nodes["taken"] + nodes["left"])
         return float(change.sum() + self.travel_weight * self.drive_s(layout).sum())
 
-    def chain(self, layout: Layout, own: np.ndarray, owned: np.ndarray | None = None) -> Chain:
-        """A chain for some tours. At nodes not `owned` it may use only what it first gives up."""
+    def chain(self, layout: Layout, group: Group) -> Chain:
         nodes, tours = self.stocked(layout), self.tours.copy()
-        places = np.arange(len(self.problem.nodes), dtype=np.int32)
+        places, owned = self.places, group.owned
         if owned is not None:
             for limit, used in (("max_taken", "taken"), ("max_left", "left")):
                 closed = ~owned & (nodes[limit] < UNLIMITED)
@@ -141,7 +164,7 @@ class Model:
             penalty=self.penalty,
             nodes=nodes,
             tours=tours,
-            own=own.astype(np.int32),
+            own=group.tours,
             visits=visits,
             drafts=np.zeros(2, records.DRAFT),
             pieces=np.zeros((2, MAX_PIECES), records.PIECE),

@@ -48,10 +48,15 @@ def propose(chain: Chain) -> None:
         _reshare(chain, tour, anchor)
         return
 
+    if draw < k[3] + k[19]:
+        state.kind = 0
+        _exchange_trips(chain, tour, gap)
+        return
+
     node = _next_node(chain, chain.visits[tour, anchor].node, length == 2)
     other, at = np.int64(chain.nodes[node].tour), np.int64(chain.nodes[node].position)
     visited = 0 < at < chain.tours[other].length - 1 and chain.visits[other, at].node == node
-    size = _size(chain, length) if uniform(chain) < k[4] else 0
+    size = _size(chain, tour, gap, after) if uniform(chain) < k[4] else 0
     if draw > 1 - k[5]:
         state.kind = 1
         old, new = _span(chain, tour, gap, after, max(size, 1)), _new_visits(chain, node, 0, after)
@@ -70,7 +75,8 @@ def propose(chain: Chain) -> None:
         new = Span(tour, old.begin, old.end, True)
     else:
         state.kind = 7 + (other != tour) + 2 * (size > 0)
-        onward, moved = uniform(chain) < 0.5, _size(chain, chain.tours[other].length)
+        onward = uniform(chain) < 0.5
+        moved = _size(chain, other, at if onward else at + 1, onward)
         if other != tour and uniform(chain) < k[9]:
             state.kind = 11
             size = moved = len(chain.visits[0])  # The two routes exchange their ends.
@@ -109,6 +115,35 @@ def _exchange(chain: Chain, old: Span, new: Span) -> None:
         _append(chain, between)
         _append(chain, early)
         _finish(chain, late.end)
+
+
+@inner_kernel
+def _exchange_trips(chain: Chain, tour: int, gap: int) -> None:
+    """Exchange two spans, near or not, that begin and end with about the same load."""
+    load = 0 if uniform(chain) < chain.state[0].k[21] else chain.visits[tour, gap - 1].load
+    other = np.int64(_one_of(chain, chain.own))
+    old = _trip(chain, tour, gap, load)
+    new = _trip(chain, other, 1 + _below(chain, chain.tours[other].length - 1), load)
+    if new.begin < new.end:
+        _exchange(chain, old, new)
+
+
+@inner_kernel
+def _trip(chain: Chain, tour: int, gap: int, load: int) -> Span:
+    one = _gap_with_load(chain, tour, gap, 1 if uniform(chain) < 0.5 else -1, load)
+    step = 1 if uniform(chain) < 0.5 else -1
+    skip = int(uniform(chain) * uniform(chain) * chain.tours[tour].length)
+    other = _gap_with_load(chain, tour, one + step * skip, step, load)
+    return Span(tour, min(one, other), max(one, other), False)
+
+
+@inner_kernel
+def _gap_with_load(chain: Chain, tour: int, gap: int, step: int, load: int) -> int:
+    """The first gap from `gap` on with about that load on board, or else the route's end."""
+    last, tolerance = chain.tours[tour].length - 1, chain.tours[tour].capacity * chain.state[0].k[22]
+    while 1 < gap < last and abs(chain.visits[tour, gap - 1].load - load) > tolerance:
+        gap += step
+    return max(1, min(gap, last))
 
 
 @inner_kernel
@@ -172,9 +207,12 @@ def _new_visits(chain: Chain, node: int, count: int, after: bool) -> Span:
 
 
 @inner_kernel
-def _size(chain: Chain, length: int) -> int:
+def _size(chain: Chain, tour: int, gap: int, onward: bool) -> int:
     k = chain.state[0].k
-    draw = uniform(chain)
+    draw, length = uniform(chain), chain.tours[tour].length
+    if draw < k[20]:
+        load, step = chain.visits[tour, gap - 1].load, 1 if onward else -1
+        return max(1, abs(_gap_with_load(chain, tour, gap + 2 * step, step, load) - gap))
     if draw < k[13]:
         return 1 + _below(chain, length)
     return 1 + (draw > k[14]) + (draw > k[15])

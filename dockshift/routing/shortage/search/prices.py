@@ -65,8 +65,6 @@ def promise(chain: Chain, which: int) -> float:
     priced = 0
     useless = False
     load = tour.aboard
-    net = 0
-    floating = False
     for index in range(draft.pieces):
         piece = pieces[index]
         row, is_end = chain.visits[piece.row], index == draft.pieces - 1
@@ -93,18 +91,14 @@ def promise(chain: Chain, which: int) -> float:
                 for at in range(min(loose.first, loose.last), max(loose.first, loose.last) + 1):
                     visit = chain.visits[loose.row, at]
                     trade = _best_trade(chain, tour, visit, low, high)
-                    if trade <= state.k[17] and loose.row == len(chain.tours) and (state.k[18] or draft.length - unpriced == tour.length):
-                        useless = True
+                    useless |= trade <= 0 and loose.row == len(chain.tours) and tour.length > 7
                     worth += trade
                     stops_s += chain.nodes[visit.node].stop_s
         rise += max(first.price - price, 0.0)
         arriving = first.load - first.pickup if piece.first <= piece.last else tour.capacity - first.load
-        if not unpriced:
+        if not unpriced and tour.length > 7:
             room = tour.capacity - max(load, arriving) if first.price > price else min(load, arriving)
             worth -= state.k[2] * room * abs(first.price - price)
-        else:
-            floating = True
-        net += arriving - load
         load = last.load if piece.first <= piece.last else tour.capacity - last.load + last.pickup
         if piece.first <= piece.last:
             rise += last.rise - first.rise
@@ -119,8 +113,6 @@ def promise(chain: Chain, which: int) -> float:
     if draft.length == 2:
         return -tour.worth
     free_s = tour.shift_s - drive_s - stops_s
-    if not floating:
-        worth -= state.k[16] * net * net
     if free_s < 0 or (useless and state.convex):
         return -np.inf
     if tour.second_price > 0 and not state.open_ended:
