@@ -65,6 +65,9 @@ class Forecast:
                 start += step
         return expected
 
+    def uses_weather(self, day: date) -> bool:
+        return not self._lack_of_weather(day_number(day))
+
     def notes(self, day: date) -> list[str]:
         """What an operator should know about the forecast of that day."""
         number = day_number(day)
@@ -91,7 +94,7 @@ class Forecast:
         if calendar.holiday(number):
             rest = calendar.rest_share(number, self._history)
             lived_as = {int(weekday(number)): 1 - rest, calendar.last_weekend_day: rest}
-        volume = self._volume(with_weather=not self._lack_of_weather(number))
+        volume = self._volume(self.uses_weather(day))
         parts = [
             weight
             * volume.expected(number, like)[:, None, :]

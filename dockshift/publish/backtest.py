@@ -1,0 +1,79 @@
+"""The pages of a backtest and a what-if study, and their few lines for a terminal."""
+
+from collections.abc import Mapping
+
+import polars as pl
+
+from dockshift.publish.backtest_chart import daily_chart
+from dockshift.publish.pages import render
+from dockshift.publish.wording import counted, figure
+from dockshift.simulation.backtest.metrics import Metrics, Replayed, Score
+from dockshift.simulation.backtest.policies import POLICIES
+from dockshift.simulation.backtest.replay import Outcome
+from dockshift.simulation.backtest.what_if import Study
+
+WORST_STATIONS = 10
+
+
+def backtest_page(
+    metrics: Metrics,
+    daily: pl.DataFrame,
+    forecasts: pl.DataFrame,
+    stations: pl.DataFrame,
+    outcomes: Mapping[str, Outcome],
+) -> str:
+    days = forecasts["day"].to_list()
+    shortages = {name: daily.filter(policy=name)["shortages"].to_list() for name in outcomes}
+    rentals = forecasts.select(
+        logged="rentals", forecast="forecast_rentals", baseline="baseline_rentals"
+    )
+    featured = "nightly" if "nightly" in outcomes else list(outcomes)[-1]
+    idle, worked = outcomes["none"], outcomes[featured]
+    worst = stations.select(
+        "name",
+        "docks",
+        idle=(idle.lost_rentals + idle.refused_returns).mean(axis=0),
+        lost=worked.lost_rentals.mean(axis=0),
+        refused=worked.refused_returns.mean(axis=0),
+    ).sort(-pl.col("lost") - pl.col("refused"), maintain_order=True)
+    return render(
+        "backtest.html",
+        replayed=metrics,
+        alerts=metrics.notes,
+        labels=POLICIES,
+        featured=featured,
+        shortages=daily_chart(days, shortages),
+        rentals=daily_chart(days, rentals.to_dict(as_series=False)),
+        worst=worst.head(WORST_STATIONS).to_dicts(),
+    )
+
+
+def what_if_page(study: Study) -> str:
+    return render("backtest_what_if.html", replayed=study, alerts=study.notes)
+
+
+def backtest_lines(metrics: Metrics) -> list[str]:
+    forecast = metrics.forecast
+    return [
+        *_score_lines(metrics, list(metrics.policies.items())),
+        f"Forecast deviance {forecast.deviance:.3f}; "
+        f"that of the 28-day mean is {forecast.baseline_deviance:.3f}.",
+    ]
+
+
+def what_if_lines(study: Study) -> list[str]:
+    return _score_lines(study, [(case.label, case) for case in study.cases])
+
+
+def _score_lines(replayed: Replayed, scores: list[tuple[str, Score]]) -> list[str]:
+    """The first score is the one that the others are measured against."""
+    lines = [f"{replayed.city}: shortages a day, over {counted(replayed.days, 'day')}"]
+    width = max(len(label) for label, _ in scores)
+    for number, (label, score) in enumerate(scores):
+        line, saved = f"  {label:<{width}} {figure(score.shortages.mean):>8}", score.saved
+        if number:
+            line += f"  saves {figure(saved.mean)}"
+        if number and saved.low is not None and saved.high is not None:
+            line += f" ({figure(saved.low)} to {figure(saved.high)})"
+        lines.append(line)
+    return lines

@@ -1,0 +1,38 @@
+"""The geometry of a chart of daily values, for a template to draw."""
+
+import math
+from collections.abc import Mapping, Sequence
+from datetime import date
+from typing import NamedTuple
+
+MAX_DAY_LABELS = 5
+
+
+class Chart(NamedTuple):
+    """Positions are per cent of the plot, from its top left."""
+
+    lines: dict[str, list[tuple[float, float]]]
+    value_ticks: list[tuple[float, str]]
+    day_ticks: list[tuple[float, str]]
+
+
+def daily_chart(days: Sequence[date], series: Mapping[str, Sequence[float]]) -> Chart:
+    """The value axis starts at zero."""
+    highest = max(4, *(max(values) for values in series.values()))
+    unit = 10 ** math.floor(math.log10(highest / 4))
+    step = next(unit * times for times in (1, 2, 5, 10) if highest / (unit * times) <= 6)
+    top = math.ceil(highest / step) * step
+    span = (days[-1] - days[0]).days + 1
+    across = [round(100 * ((day - days[0]).days + 0.5) / span, 2) for day in days]
+    lines = {
+        name: [
+            (x, round(100 * (1 - value / top), 2)) for x, value in zip(across, values, strict=True)
+        ]
+        for name, values in series.items()
+    }
+    labels = [(x, f"{day.day} {day:%b}") for x, day in zip(across, days, strict=True)]
+    return Chart(
+        lines,
+        value_ticks=[(100 * (1 - value / top), f"{value:,}") for value in range(0, top + 1, step)],
+        day_ticks=labels[:: math.ceil(len(days) / MAX_DAY_LABELS)],
+    )

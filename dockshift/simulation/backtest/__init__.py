@@ -1,0 +1,1 @@
+"""Replaying logged days under different policies, on the same riders."""

@@ -1,0 +1,128 @@
+"""One policy over all the days, with the stock carried from each to the next."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from dockshift.config.city import City
+from dockshift.demand.penalty import penalty_curves
+from dockshift.feeds.city_data import CityData
+from dockshift.roads.driving import Driving
+from dockshift.routing.apportion import apportion
+from dockshift.service_day import service_day
+from dockshift.simulation.backtest.days import Day
+from dockshift.simulation.backtest.nights import NightShift, even_curves
+from dockshift.simulation.dispatch.daytime import POLICIES as DAYTIME_POLICIES
+from dockshift.simulation.dispatch.daytime import Daytime
+from dockshift.simulation.dispatch.vans import VanWork
+from dockshift.simulation.riders.simulator import Simulator
+from dockshift.simulation.riders.trips import OUTSIDE, Trips, logged_trips
+
+RIDING_METRES_PER_S = 3.5
+Curves = Callable[[City, Day, np.ndarray], list[np.ndarray]]
+
+
+class Outcome(NamedTuple):
+    """Every array has one entry per day, from one shift's start to the next."""
+
+    lost_rentals: np.ndarray  # [day, station]
+    refused_returns: np.ndarray  # [day, station]
+    kilometres: np.ndarray
+    bikes_moved: np.ndarray
+    bikes_in_city: np.ndarray  # At the day's end: docked, ridden, or out of the area.
+    bikes_in_depots: np.ndarray  # The limited ones.
+    riders: np.ndarray
+
+    @property
+    def shortages(self) -> np.ndarray:
+        return (self.lost_rentals + self.refused_returns).sum(axis=1)
+
+
+def day_curves(city: City, day: Day, docks: np.ndarray) -> list[np.ndarray]:
+    rentals, returns = day.expected
+    return penalty_curves(rentals, returns, docks, city.penalty)
+
+
+def replay(
+    city: City,
+    data: CityData,
+    driving: Driving,
+    days: Sequence[Day],
+    policy: str,
+    curves: Curves = day_curves,
+) -> Outcome:
+    """Start from the stock in `data.stations` and the city file's depots."""
+    stations = data.stations
+    ids, docks = stations["station"].to_list(), stations["docks"].to_numpy()
+    times = [service_day(city, day.day) for day in days]
+    played = data.trips["started_at"].is_between(times[0].shift_start, times[-1].next_shift_start)
+    trips = logged_trips(data.trips.filter(played), ids)
+    nodes = [driving.index[station] for station in ids]
+    ride_on_s = driving.metres[np.ix_(nodes, nodes)] / RIDING_METRES_PER_S
+    start_s = times[0].shift_start.timestamp()
+    simulator = Simulator(trips, stations["bikes"].to_numpy(), docks, start_s, ride_on_s)
+    depot_bikes = {depot.id: depot.bikes for depot in city.depots if depot.bikes is not None}
+    night = NightShift(city, stations, driving, depot_bikes)
+    vans = None
+    if policy in DAYTIME_POLICIES:
+        vans = Daytime(policy, city, stations, driving, data.trips)
+
+    rows = []
+    for day, time in zip(days, times, strict=True):
+        start_s, end_s = time.shift_start.timestamp(), time.next_shift_start.timestamp()
+        simulator.run_until(start_s)
+        lost, refused = simulator.lost_rentals.copy(), simulator.refused_returns.copy()
+        work = [VanWork()]
+        if policy == "even":
+            bikes = int(simulator.bikes.sum()) + sum(depot_bikes.values())
+            work.append(night.work(simulator, even_curves(docks, bikes)))
+        elif policy not in ("none", "ideal"):
+            work.append(night.work(simulator, curves(city, day, docks)))
+        simulator.run_until(time.shift_end.timestamp())
+        if policy == "ideal":
+            work.append(night.move_freely(simulator, curves(city, day, docks)))
+        if vans:
+            work.append(vans.play(simulator, day.edges_s, day.expected, depot_bikes))
+        simulator.run_until(end_s)
+        todays = trips.starting(start_s, end_s)
+        _settle_border(simulator, todays)
+        on_the_move = simulator.riding + simulator.waiting.sum() + simulator.away
+        rows.append(
+            (
+                simulator.lost_rentals - lost,
+                simulator.refused_returns - refused,
+                sum(part.kilometres for part in work),
+                sum(part.bikes_moved for part in work),
+                simulator.bikes.sum() + on_the_move,
+                sum(depot_bikes.values()),
+                len(todays.start_s),
+            )
+        )
+    return Outcome(*map(np.array, zip(*rows, strict=True)))
+
+
+def spread(count: int, weights: np.ndarray, room: np.ndarray) -> np.ndarray:
+    """Whole shares of `count` by weight, each within its room, as far as the room goes."""
+    shares = np.zeros(len(room), np.int64)
+    while (left := count - shares.sum()) and len(open_ := np.flatnonzero(shares < room)):
+        shares[open_] += apportion(left, weights[open_])
+        shares = np.minimum(shares, room)
+    return shares
+
+
+def _settle_border(simulator: Simulator, trips: Trips) -> None:
+    """Undo the day's net flow of bikes over the area's edge, at the stations where it crossed.
+
+    An operator fetches such bikes back. Without that, the city would drain or fill up.
+    """
+    leaving = simulator.away > 0
+    here, there = (
+        (trips.origin, trips.destination) if leaving else (trips.destination, trips.origin)
+    )
+    crossings = np.bincount(
+        here[(there == OUTSIDE) & (here != OUTSIDE)], minlength=len(simulator.docks)
+    )
+    room = simulator.docks - simulator.bikes if leaving else simulator.bikes
+    for station, count in enumerate(spread(abs(simulator.away), crossings, room)):
+        simulator.away += simulator.pick_up(station, -count if leaving else count)

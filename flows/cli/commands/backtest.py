@@ -1,0 +1,47 @@
+from datetime import date
+from typing import Annotated
+
+from typer import Option
+
+from flows.cli.arguments import Config, Out, parse_day
+
+First = Annotated[
+    date, Option("--from", parser=parse_day, metavar="DAY", help="The first day to replay.")
+]
+Last = Annotated[
+    date, Option("--to", parser=parse_day, metavar="DAY", help="The last day to replay.")
+]
+
+
+def command(
+    config: Config,
+    first: First,
+    last: Last,
+    out: Out = None,
+    policy: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME",
+            help="even, nightly, ideal, dispatch, paper, threshold or all; may be repeated. "
+            "By default the first four. Each is compared with none.",
+        ),
+    ] = None,
+) -> None:
+    """Replay logged days, and write what each policy would have saved to DIR/metrics.json."""
+    from dockshift.config.load import read_city
+    from dockshift.publish.backtest import backtest_lines
+    from dockshift.simulation.backtest.days import require_order
+    from dockshift.simulation.backtest.metrics import Metrics
+    from dockshift.simulation.backtest.policies import choose_policies
+    from flows.runtime import prefect_session
+
+    # Bad input is refused before Prefect's slow start.
+    read_city(config)
+    require_order(first, last)
+    policies = choose_policies(policy or ())
+    with prefect_session("flows.backtest"):
+        from flows.backtest import backtest_flow
+
+        result = backtest_flow(config.absolute(), first, last, out, policies)
+    lines = backtest_lines(Metrics.model_validate_json(result.read_bytes()))
+    print("", *lines, f"Report: {result.with_name('backtest.html')}", sep="\n")

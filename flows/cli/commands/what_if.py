@@ -1,0 +1,55 @@
+from typing import Annotated
+
+from typer import Option
+
+from flows.cli.arguments import Config, Out
+from flows.cli.commands.backtest import First, Last
+
+
+def command(
+    config: Config,
+    first: First,
+    last: Last,
+    out: Out = None,
+    trucks: Annotated[list[int] | None, Option(metavar="N", help="So many trucks in all.")] = None,
+    shift_hours: Annotated[
+        list[float] | None, Option(metavar="H", help="A shift of this length, from the same start.")
+    ] = None,
+    add_bikes: Annotated[
+        list[int] | None, Option(metavar="N", help="More bikes; fewer if negative.")
+    ] = None,
+    add_docks: Annotated[
+        list[int] | None, Option(metavar="N", help="More docks, where they save most.")
+    ] = None,
+    move_docks: Annotated[
+        list[int] | None, Option(metavar="N", help="Docks moved to where they save most.")
+    ] = None,
+) -> None:
+    """Replay logged days with other trucks, shifts, bikes or docks.
+
+    Each flag is one case and may be repeated. Without any, a usual set of cases is played.
+    """
+    from dockshift.config.load import read_city
+    from dockshift.publish.backtest import what_if_lines
+    from dockshift.simulation.backtest.days import require_order
+    from dockshift.simulation.backtest.what_if import Questions, Study
+    from dockshift.validation import validate
+    from flows.runtime import prefect_session
+
+    # Bad input is refused before Prefect's slow start.
+    read_city(config)
+    require_order(first, last)
+    flags = {
+        "trucks": trucks,
+        "shift_hours": shift_hours,
+        "add_bikes": add_bikes,
+        "add_docks": add_docks,
+        "move_docks": move_docks,
+    }
+    questions = validate(Questions, {key: v or () for key, v in flags.items()}, "what-if flags")
+    with prefect_session("flows.what_if"):
+        from flows.what_if import what_if_flow
+
+        result = what_if_flow(config.absolute(), first, last, out, questions)
+    lines = what_if_lines(Study.model_validate_json(result.read_bytes()))
+    print("", *lines, f"Report: {result.with_suffix('.html')}", sep="\n")
