@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test lint docs pin
+.PHONY: install demo test lint generated pin
 
 install: .venv/installed
 
@@ -24,8 +24,9 @@ lint: install
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
-docs: install
-	$(BIN)/python -m dockshift.config.reference > docs/config.md
+generated: install
+	$(BIN)/python -m flows.stage_deps
+	$(BIN)/python -m flows.config_reference > docs/config.md
 
 # Needs uv.
 pin:

@@ -18,7 +18,7 @@ from dockshift.validation import validate
 from flows.pool import Pool, open_pool
 from flows.step import as_task, failures_reported
 from tasks.build_driving import build_driving
-from tasks.build_problem import build_problem, zone_files
+from tasks.build_problem import build_problem
 from tasks.compute_penalties import compute_penalties
 from tasks.forecast_demand import forecast_demand
 from tasks.ingest import ingest
@@ -78,7 +78,7 @@ def _prepare_problem(city: City, day: date, store: Path, work: Workspace) -> Non
 
 
 def _solve(city: City, pool: Pool, work: Workspace) -> None:
-    zones, budget = zone_files(work.problem), city.solver.budget()
+    zones, budget = work.zones(), city.solver.budget()
     options = zone_options(city, budget, len(zones), pool.slots)
     timeout_s = options.time_limit_s and options.time_limit_s + HANG_GRACE_S
     log.info("Solving %d zone(s) by %s", len(zones), options.method)

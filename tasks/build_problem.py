@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 import polars as pl
-from pydantic import TypeAdapter
+from pydantic_core import to_json
 
 from dockshift.config.city import City
 from dockshift.errors import InputError
@@ -14,11 +14,10 @@ from dockshift.feeds.operator_table import match_stations, read_operator_table
 from dockshift.night.build import night_problem
 from dockshift.night.shortage import shortage_problem
 from dockshift.roads.driving import Driving
-from dockshift.routing.problem import Node, write_problem
+from dockshift.routing.problem import write_problem
 from dockshift.routing.zones import split
 from tasks.notes import write_notes
 
-NODES = TypeAdapter(list[Node])
 WORDS = {
     "zone": ["zone", "zone id", "zone name", "district", "sector", "region", "area"],
     "target": ["target", "target stock", "target bikes", "goal", "ideal", "bikes"],
@@ -45,19 +44,11 @@ def build_problem(city: City, data: Path, penalties: Path, driving: Path, out: P
         write_problem(zone, out / "zones" / f"{number:03}.json")
     write_problem(night.problem, out / "problem.json")
     write_notes(out / "problem.json", notes + night.notes)
-    (out / "resting.json").write_bytes(NODES.dump_json(night.resting))
+    (out / "resting.json").write_bytes(to_json(night.resting))
     log.info(
         "%d stations and %d trucks in %d zone(s)", len(stations), len(whole.trucks), len(zones)
     )
     return out
-
-
-def zone_files(problem_folder: Path) -> list[Path]:
-    return sorted((problem_folder / "zones").iterdir())
-
-
-def read_resting(problem_folder: Path) -> list[Node]:
-    return NODES.validate_json((problem_folder / "resting.json").read_bytes())
 
 
 def _per_station(file: Path, column: str, stations: pl.DataFrame, notes: list[str]) -> dict:

@@ -10,15 +10,15 @@ import polars as pl
 from dockshift.config.city import City
 from dockshift.feeds.city_data import read_health
 from dockshift.feeds.freshness import stale_status_alert
+from dockshift.files import read_json
 from dockshift.provenance import provenance
 from dockshift.publish.night import Night
 from dockshift.publish.publish import publish_night
 from dockshift.publish.summary import Summary, summarise
 from dockshift.roads.driving import Driving
 from dockshift.routing.plan import read_plan
-from dockshift.routing.problem import read_problem
+from dockshift.routing.problem import Node, read_problem
 from dockshift.service_day import service_day
-from tasks.build_problem import read_resting
 from tasks.notes import read_notes
 from tasks.workspace import Workspace
 
@@ -50,7 +50,7 @@ def read_night(city: City, day: date, work: Workspace, alerts: Sequence[str] = (
         city=city,
         times=service_day(city, day),
         problem=read_problem(problem),
-        resting=read_resting(work.problem),
+        resting=[Node(**keys) for keys in read_json(work.problem / "resting.json")],
         plan=read_plan(work.plan),
         demand=pl.read_parquet(work.demand, glob=False),
         driving=Driving.read(work.driving),

@@ -20,6 +20,9 @@ class Workspace:
         self.problem = root / "problem"
         self.plan = root / "plan.json"
 
+    def zones(self) -> list[Path]:
+        return sorted((self.problem / "zones").iterdir())
+
     def zone_plan(self, zone: Path) -> Path:
         return self.root / "zone-plans" / zone.name
 

@@ -1,19 +1,14 @@
-"""The entry point: finds the commands, and turns failures into messages and exit statuses."""
+"""The entry point: finds the commands and runs one."""
 
-import logging
-import os
 import pkgutil
-import sys
 from importlib import import_module
 from importlib.metadata import version
 from typing import Annotated
 
 import typer
 
-from dockshift.errors import DockshiftError
 from flows.cli import commands
-
-INTERRUPTED = 130
+from flows.console import run_and_explain
 
 app = typer.Typer(
     help="Truck plans for rebalancing a docked bike-share system.",
@@ -35,37 +30,5 @@ def _root(
         raise typer.Exit
 
 
-class _ProgressFormat(logging.Formatter):
-    def format(self, record: logging.LogRecord) -> str:
-        label = "Warning: " if record.levelno >= logging.WARNING else ""
-        return f"[{record.relativeCreated / 1000:5.1f} s] {label}{record.getMessage()}"
-
-
-def show_progress() -> None:
-    """Send the product's own log lines to standard error."""
-    handler = logging.StreamHandler()
-    handler.setFormatter(_ProgressFormat())
-    for package in ("dockshift", "tasks", "flows"):
-        logger = logging.getLogger(package)
-        logger.handlers, logger.propagate = [handler], False
-        logger.setLevel(logging.INFO)
-
-
 def main() -> None:
-    show_progress()
-    try:
-        app(prog_name="dockshift")
-    except (DockshiftError, OSError) as error:
-        if os.environ.get("DOCKSHIFT_DEBUG"):
-            raise
-        print(f"Error: {_describe(error)}", file=sys.stderr)
-        sys.exit(error.exit_status if isinstance(error, DockshiftError) else 2)
-    except KeyboardInterrupt:
-        sys.exit(INTERRUPTED)
-
-
-def _describe(error: DockshiftError | OSError) -> str:
-    if isinstance(error, DockshiftError):
-        return str(error)
-    where = f"{error.filename}: " if error.filename else ""
-    return f"{where}{error.strerror or error}. Check the path, its permissions and the free space."
+    run_and_explain(lambda: app(prog_name="dockshift"))

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from dockshift import InputError
-from dockshift.config.reference import reference
+from flows.config_reference import reference
 from tests.config.examples import MINIMAL, city
 
 VAN, DEPOT = MINIMAL["trucks"][0], MINIMAL["depots"][0]
@@ -36,4 +36,4 @@ def test_a_mistake_gets_its_place_and_remedy(changes, words):
 
 def test_the_reference_page_is_current():
     page = Path(__file__).parents[2] / "docs" / "config.md"
-    assert page.read_text("utf-8") == reference(), "Run `make docs`."
+    assert page.read_text("utf-8") == reference(), "Run `make generated`."

@@ -1,0 +1,80 @@
+"""Nights whose workers are killed in mid-run."""
+
+import signal
+import subprocess
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+
+import psutil
+from distributed import Client
+
+from tests.config.examples import copy_of
+from tests.conftest import DOCKSHIFT
+from tests.flows.helpers import DAY, FOUR_TRUCKS, free_port, published, wait_for
+
+
+def start_night(demo_city, folder, env, **keys):
+    """Returns once the zones are being solved."""
+    config = copy_of(demo_city, folder / "city", trucks=FOUR_TRUCKS, **keys)
+    command = [DOCKSHIFT, "plan", "--config", config, "--date", DAY, "--out", folder / "out"]
+    night = subprocess.Popen(command, env=env, stderr=subprocess.PIPE, text=True)
+    assert any("Solving 2 zone(s)" in line for line in night.stderr)
+    return night
+
+
+def test_a_zone_whose_process_dies_falls_back_and_the_report_says_so(
+    demo_city, prefect_env, tmp_path
+):
+    night = start_night(demo_city, tmp_path, prefect_env, solver={"time_limit_s": 5, "workers": 2})
+    children = psutil.Process(night.pid).children()
+    next(child for child in children if "--multiprocessing-fork" in child.cmdline()).kill()
+    assert "Traceback" not in night.communicate()[1]
+    _, plan, manifest = published(tmp_path / "out")
+    assert len(plan.routes) > 2
+    assert "the solver failed" in manifest["alerts"][0]
+    assert "the solver failed" in (tmp_path / "out/plans" / DAY / "report.html").read_text()
+
+
+def test_a_killed_run_leaves_no_process_and_no_night(demo_city, prefect_env, tmp_path):
+    env = {key: value for key, value in prefect_env.items() if not key.startswith("PREFECT_API")}
+    night = start_night(demo_city, tmp_path, env, solver={"time_limit_s": 600})
+    children = psutil.Process(night.pid).children(recursive=True)
+    assert len(children) >= 2
+    night.kill()
+    night.communicate()
+
+    def ended(child):
+        try:
+            return child.status() == psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return True
+
+    wait_for(lambda: all(map(ended, children)), limit_s=60)
+    assert not (tmp_path / "out/plans" / DAY).exists()
+
+
+def test_dask_finishes_the_night_when_a_worker_is_killed(demo_city, prefect_env, tmp_path):
+    address, dask = f"tcp://127.0.0.1:{free_port()}", Path(sys.executable).with_name("dask")
+    quiet = ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    with ExitStack() as stack:
+
+        def start(*arguments):
+            process = subprocess.Popen([dask, *arguments, *quiet], env=prefect_env, cwd=tmp_path)
+            stack.enter_context(process)
+            stack.callback(process.kill)
+            return process
+
+        start("scheduler", "--host", address)
+        own = ["--host", "127.0.0.1", "--nthreads", "1", "--no-nanny"]
+        workers = {name: start("worker", address, "--name", name, *own) for name in ("a", "b")}
+        client = stack.enter_context(Client(address, timeout=120))
+        client.wait_for_workers(2)
+        keys = {"solver": {"time_limit_s": 8}, "operations": {"dask_scheduler": address}}
+        night = start_night(demo_city, tmp_path, prefect_env, **keys)
+        busy = wait_for(lambda: [worker for worker, jobs in client.processing().items() if jobs])
+        workers[client.scheduler_info()["workers"][busy[0]]["name"]].send_signal(signal.SIGKILL)
+        assert "Traceback" not in night.communicate()[1]
+        assert len(client.nthreads()) == 1
+    assert night.returncode == 0
+    assert len(published(tmp_path / "out")[1].routes) > 2

@@ -1,0 +1,65 @@
+import asyncio
+import os
+import signal
+import subprocess
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+import httpx
+import pytest
+from prefect.server.schemas.schedules import CronSchedule
+
+from dockshift import InputError
+from dockshift.service_day import coming_day, service_day
+from flows.schedules import cron_schedules
+from tests.config.examples import city, copy_of
+from tests.conftest import DOCKSHIFT
+from tests.flows.helpers import ask_prefect, free_port, published, wait_for
+
+
+@pytest.mark.parametrize("zone", ["Europe/Paris", "America/New_York"])
+@pytest.mark.parametrize("start", ["00:10", "01:00", "02:00", "02:30", "03:00", "22:00"])
+def test_every_night_of_a_year_is_planned_once_before_its_shift(zone, start):
+    place = city(timezone=zone, shift={"start": start, "hours": 5})
+    schedule = CronSchedule(**cron_schedules(place, Path("city.yaml"))["nightly"].model_dump())
+    runs = asyncio.run(schedule.get_dates(365, start=datetime(2025, 1, 1, 12, tzinfo=UTC)))
+    days = [coming_day(place, run) for run in runs]
+    assert days == [days[0] + timedelta(number) for number in range(365)]
+    late = [
+        run
+        for run, day in zip(runs, days, strict=True)
+        if run > service_day(place, day).shift_start
+    ]
+    assert late == []
+
+
+def test_a_bad_cron_line_is_refused():
+    with pytest.raises(InputError, match=r"schedules\.refresh: 'hourly' is no cron line"):
+        cron_schedules(city(schedules={"refresh": "hourly"}), Path("city.yaml"))
+
+
+def test_a_schedule_fires_and_publishes(demo_city, tmp_path):
+    schedules = {"nightly": "* * * * *", "refresh": "off"}
+    config = copy_of(demo_city, tmp_path / "city", schedules=schedules, solver={"iterations": 300})
+    port, out = free_port(), tmp_path / "out"
+    env = {key: value for key, value in os.environ.items() if key != "PREFECT_API_URL"}
+    api = {"PREFECT_API_URL": f"http://127.0.0.1:{port}/api"}
+    command = [DOCKSHIFT, "serve", "--config", config, "--out", out, "--port", str(port)]
+    with (tmp_path / "log").open("w") as log:
+        served = subprocess.Popen(
+            command, env=env, cwd=tmp_path, stdout=log, stderr=log, process_group=0
+        )
+    try:
+        nights = wait_for(
+            lambda: served.poll() is not None or list(out.glob("plans/*")), limit_s=500
+        )
+        assert served.poll() is None, (tmp_path / "log").read_text()
+        assert published(out, nights[0].name)[1].routes
+        deployments = ask_prefect(api, "deployments")
+        zones = [item["schedule"]["timezone"] for d in deployments for item in d["schedules"]]
+        assert (len(deployments), zones) == (3, ["Europe/Amsterdam"])
+        assert "<html" in httpx.get(f"http://127.0.0.1:{port}/", follow_redirects=True).text
+    finally:
+        if served.poll() is None:
+            os.killpg(served.pid, signal.SIGKILL)
+        served.wait()
