@@ -14,6 +14,7 @@ from dockshift.publish import shapes
 from dockshift.publish.night import Night
 from dockshift.publish.outlook import Outlook
 from dockshift.publish.tours import Clock, Tour
+from dockshift.publish.wording import zone_name
 
 DECIMALS = 2
 
@@ -51,7 +52,7 @@ def _zones(stations: list[Outlook], plane: shapes.Plane) -> list[dict[str, Any]]
     areas = shapes.zone_areas(points, [str(node.zone) for node in nodes])
     return [
         {
-            "name": name,
+            "name": zone_name(name),
             "at": shapely.get_coordinates(area.representative_point())[0].round().tolist(),
             "outline": shapes.coded(shapely.get_rings(shapely.get_parts(area))),
         }
@@ -89,7 +90,7 @@ def _stations(
         {
             "id": node.id,
             "name": node.name or node.id,
-            "zone": node.zone,
+            "zone": node.zone and zone_name(node.zone),
             "at": plane((node.lon, node.lat)).tolist(),
             "stock": {"before": before, "after": after, "ideal": ideal, "target": node.target},
             "penalty": np.round(node.penalty or (), DECIMALS).tolist(),

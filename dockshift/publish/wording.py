@@ -8,8 +8,8 @@ def counted(count: int, noun: str) -> str:
 
 
 def figure(value: float) -> str:
-    """To one decimal, which a figure in the thousands does without."""
-    return f"{value:z,.{1 if abs(value) < 1000 else 0}f}"
+    """To one decimal, which a figure in the hundreds does without."""
+    return f"{value:z,.{1 if abs(value) < 100 else 0}f}"
 
 
 def percent(share: float) -> str:
@@ -27,6 +27,10 @@ def duration(seconds: float) -> str:
     if hours and minutes:
         return f"{hours} h {minutes} min"
     return f"{hours} h" if hours else f"{minutes} min"
+
+
+def zone_name(zone: str) -> str:
+    return zone if "zone" in zone.lower() else f"zone {zone}"
 
 
 def long_date(day: date) -> str:

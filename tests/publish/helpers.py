@@ -14,6 +14,7 @@ The van takes 1 bike from the yard and 4 from a, drives past b, and leaves 5 at 
 60 s a bike and unloading 30 s. The spare truck stays parked.
 """
 
+from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
@@ -41,6 +42,7 @@ STATIONS = {  # Docks, bikes, ideal stock, slope, floor.
 }
 NAMES = {"yard": "Yard", "a": "Ash Street", "b": "Birch Park", "c": "Café Square", "d": "Dock Road"}
 VAN = [("yard", 1), ("a", 4), ("b", 0), ("c", -5), ("yard", 0)]
+HOSTILE = "</script><script>alert(1)</script><img src=x onerror=alert(2)>\"'{{7*7}}=1+1" + "W" * 60
 
 
 def route(truck, stops):
@@ -111,6 +113,27 @@ def fleet_night():
     nodes["d"] = {"depot": True, "bikes": None, "capacity": None, "penalty": None, "zone": None}
     routes = [route("van", [("yard", {}), *pickups.items()])]
     return small_night(routes, nodes=nodes, model="fleet", bike_types=["classic", "electric"])
+
+
+def hostile_night():
+    """Whatever an operator can name is named to break a page."""
+    zones = {id_: {"zone": HOSTILE} for id_ in "abc"}
+    night = small_night(names=dict.fromkeys(PLACES, HOSTILE), trucks=[HOSTILE], nodes=zones)
+    city = night.city.model_copy(update={"name": HOSTILE})
+    return replace(night, city=city, alerts=[HOSTILE], notes=[HOSTILE])
+
+
+def names_in(folder):
+    return sorted(path.name for path in folder.iterdir())
+
+
+def words(page, selector):
+    """The visible text of each match, on one line."""
+    return [" ".join(text.split()) for text in page.locator(selector).all_inner_texts()]
+
+
+def fits(page):
+    return page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
 
 def _node(id_, name):

@@ -5,14 +5,21 @@ const COLOURS = Object.fromEntries(
 );
 const ROUTE_COLOURS = [0, 1, 2, 3, 4].map((n) => colour(`route-${n}`));
 
-/** Classes of expected shortages. They differ in size as well as in lightness. */
-const RISKS = [
-  { below: 0.5, radius: 3.5, label: "under 0.5" },
-  { below: 1, radius: 4.5, label: "0.5–1" },
-  { below: 2, radius: 5.5, label: "1–2" },
-  { below: 5, radius: 7, label: "2–5" },
-  { below: Infinity, radius: 8.5, label: "5 or more" },
-].map((risk, n) => ({ ...risk, fill: colour(`risk-${n}`) }));
+/** The shortages that a station expects beyond those at its ideal stock. */
+const avoidable = ({ penalty, stock }, moment) => penalty[stock[moment]] - penalty[stock.ideal];
+
+/** Five classes of risk, scaled to the city. They differ in size as well as in lightness. */
+function riskClasses(stations) {
+  const risks = stations.map((station) => avoidable(station, "before")).sort((one, other) => one - other);
+  const limits = [roundNumberBelow(Math.max(risks[Math.floor(0.9 * risks.length)] ?? 0, 1)), Infinity];
+  while (limits.length < 5) limits.unshift(roundNumberBelow(0.9 * limits[0]));
+  return limits.map((below, n) => ({
+    below,
+    label: n === 0 ? `under ${below}` : n === 4 ? `${limits[3]} or more` : `${limits[n - 1]}–${below}`,
+    radius: 4 + 1.1 * n,
+    fill: colour(`risk-${n}`),
+  }));
+}
 
 /** The lines that `shapes.coded` wrote, as lists of points. */
 function decodeLines({ sizes, steps }) {
@@ -43,7 +50,7 @@ function tilesOf(lines) {
  */
 class CityMap {
   static REST_MS = 120;
-  static MAX_NAMED_STATIONS = 45;
+  static MAX_NAMED_STATIONS = 30;
 
   #moment = "before";
   #chosen = null;
@@ -51,12 +58,12 @@ class CityMap {
   #backdropBox = null;
   #frame = 0;
   #rest = 0;
-  #labels = [];
 
   constructor(canvas, data, onChoose) {
     this.canvas = canvas;
     this.stations = data.stations;
     this.depots = data.depots;
+    this.risks = riskClasses(data.stations);
     this.streets = data.streets.map((kind) => tilesOf(decodeLines(kind)));
     this.zones = data.zones.map((zone) => ({ ...zone, path: pathOf(decodeLines(zone.outline)) }));
     this.routes = this.shown = data.routes.map((route, n) => {
@@ -125,18 +132,17 @@ class CityMap {
   #drawBackdrop() {
     const { scale, centre, middle } = this.view;
     const corner = (side) => centre.map((at, axis) => at + (side * middle[axis]) / scale);
-    const [left, top, right, bottom] = (this.#backdropBox = [...corner(-1), ...corner(1)]);
+    const inView = (this.#backdropBox = [...corner(-1), ...corner(1)]);
     const pen = this.#backdrop.getContext("2d");
     const stroke = (path, style, widthPx) => {
       Object.assign(pen, { strokeStyle: style, lineWidth: widthPx / scale });
       pen.stroke(path);
     };
     pen.scale(scale * devicePixelRatio, scale * devicePixelRatio);
-    pen.translate(-left, -top);
+    pen.translate(-inView[0], -inView[1]);
     this.streets.forEach((tiles, isMain) => {
       const widthPx = Math.min(Math.max(scale * 9, 0.4), 6) * (isMain ? 1.7 : 1);
-      for (const { path, box } of tiles) {
-        if (box[0] > right || box[2] < left || box[1] > bottom || box[3] < top) continue;
+      for (const { path } of tiles.filter((tile) => overlap(tile.box, inView))) {
         stroke(path, COLOURS[isMain ? "main-road" : "street"], widthPx);
       }
     });
@@ -174,7 +180,7 @@ class CityMap {
 
   /** Markers shrink as the view widens, so that a large city is not one blot. */
   #markerScale() {
-    return Math.min(Math.max(Math.sqrt(this.view.scale * 13), 0.45), 1.25);
+    return Math.min(Math.max(Math.sqrt(this.view.scale * 13), 0.35), 1.25);
   }
 
   #drawArrows(pen, route) {
@@ -201,9 +207,9 @@ class CityMap {
       pen.beginPath();
       pen.arc(...this.view.toScreen(point), radius, 0, 2 * Math.PI);
     };
-    const riskOf = (station) => RISKS.find((risk) => station.penalty[station.stock[this.#moment]] < risk.below);
+    const riskOf = (station) => this.risks.find((risk) => avoidable(station, this.#moment) < risk.below);
     const classes = stations.map(riskOf);
-    for (const risk of RISKS) {
+    for (const risk of this.risks) {
       Object.assign(pen, { fillStyle: risk.fill, strokeStyle: COLOURS.ink, lineWidth: Math.min(size, 1) });
       for (const station of stations.filter((_, n) => classes[n] === risk)) {
         circle(station.at, risk.radius * size);
@@ -224,50 +230,23 @@ class CityMap {
 
   /** In order of importance, since a label that would cover an earlier one is left out. */
   #drawLabels(pen, stations) {
-    this.#labels = [];
-    if (this.#chosen) this.#label(pen, this.#chosen.name, this.#chosen.at, { offsetPx: 17, bold: true });
-    for (const route of this.shown) {
-      const plate = { border: route.colour, bold: true, offsetPx: 10 };
-      if (this.shown.length > 1) {
-        const stops = route.stops.slice(route.stops.length >> 1);
-        stops.some((at) => this.#label(pen, route.truck, at, plate));
-        continue;
-      }
+    const labels = new Labels(pen, this.view, [...stations, ...this.depots].map((place) => place.at));
+    if (this.shown.length === 1) {
+      const [{ stops, colour: border }] = this.shown;
       const numbers = new Map();
-      route.stops.forEach((at, n) => numbers.set(`${at}`, [...(numbers.get(`${at}`) ?? []), n + 1]));
-      for (const list of numbers.values()) this.#label(pen, list.join(", "), route.stops[list[0] - 1], plate);
+      stops.forEach((at, n) => numbers.set(`${at}`, [...(numbers.get(`${at}`) ?? []), n + 1]));
+      for (const list of numbers.values()) labels.add(list.join(", "), stops[list[0] - 1], { border, bold: true });
+    } else {
+      for (const { truck, stops, colour: border } of this.shown) {
+        stops.slice(stops.length >> 1).some((at) => labels.add(truck, at, { border, bold: true }));
+      }
     }
-    for (const depot of this.depots) this.#label(pen, depot.name, depot.at, { bold: true });
+    if (this.#chosen) labels.add(this.#chosen.name, this.#chosen.at, { offsetPx: 17, bold: true });
+    for (const depot of this.depots) labels.add(depot.name, depot.at, { bold: true });
     if (stations.length <= CityMap.MAX_NAMED_STATIONS) {
-      for (const station of stations) if (station !== this.#chosen) this.#label(pen, station.name, station.at);
+      for (const station of stations) if (station !== this.#chosen) labels.add(station.name, station.at);
     }
-    for (const zone of this.zones) this.#label(pen, `Zone ${zone.name}`, zone.at, { ink: COLOURS.muted });
-  }
-
-  /** Write beside a point, on the first side that is free. Says whether one was. */
-  #label(pen, text, point, { offsetPx = 12, bold = false, ink = COLOURS.ink, border } = {}) {
-    if (!this.view.shows(point)) return false;
-    pen.font = `${bold ? 700 : 400} 11.5px ${pageStyle.fontFamily}`;
-    const [[x, y], width, height] = [this.view.toScreen(point), pen.measureText(text).width + 8, 16];
-    const sides = [
-      [x + offsetPx, y - height / 2],
-      [x - offsetPx - width, y - height / 2],
-      [x - width / 2, y - offsetPx - height],
-      [x - width / 2, y + offsetPx],
-    ];
-    const isFree = ([left, top]) =>
-      left >= 0 &&
-      left + width <= this.view.size[0] &&
-      this.#labels.every((box) => left > box[2] || left + width < box[0] || top > box[3] || top + height < box[1]);
-    const [left, top] = sides.find(isFree) ?? [];
-    if (left === undefined) return false;
-    this.#labels.push([left, top, left + width, top + height]);
-    pen.beginPath();
-    pen.roundRect(left, top, width, height, 4);
-    Object.assign(pen, { fillStyle: `${COLOURS.card}e6`, strokeStyle: border, lineWidth: 2 }).fill();
-    if (border) pen.stroke();
-    Object.assign(pen, { fillStyle: ink, textBaseline: "middle" }).fillText(text, left + 4, top + height / 2 + 0.5);
-    return true;
+    for (const zone of this.zones) labels.add(zone.name, zone.at, { ink: COLOURS.muted });
   }
 
   #drawScale(pen) {

@@ -27,7 +27,7 @@ function showRoutes() {
 }
 
 function setUpLegend() {
-  for (const { radius, fill, label } of RISKS) {
+  for (const { radius, fill, label } of map.risks) {
     const key = element("span");
     key.append(element("i", { style: `width: ${2 * radius}px; height: ${2 * radius}px; background: ${fill}` }), label);
     byId("legend-risks").append(key);
@@ -41,7 +41,10 @@ function setUpSearch() {
     byLabel.set(byLabel.has(station.name) ? `${station.name} (${station.id})` : station.name, station);
   }
   byId("station-names").append(...[...byLabel.keys()].sort().map((value) => element("option", { value })));
-  byId("find").addEventListener("input", ({ target }) => choose(byLabel.get(target.value)));
+  byId("find").addEventListener("input", ({ target }) => {
+    target.setCustomValidity("");
+    choose(byLabel.get(target.value));
+  });
   byId("find").addEventListener("change", ({ target }) => {
     const words = target.value.trim().toLowerCase();
     if (!words || byLabel.has(target.value)) return;
@@ -49,6 +52,8 @@ function setUpSearch() {
       data.stations.find(({ id }) => id.toLowerCase() === words) ??
       data.stations.find(({ name }) => name.toLowerCase().includes(words));
     choose(found);
+    target.setCustomValidity(found ? "" : "No station has this name or id.");
+    target.reportValidity();
   });
 }
 

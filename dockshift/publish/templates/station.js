@@ -8,12 +8,12 @@ function showStation(station, hours) {
   const facts = [
     `${station.penalty.length - 1} docks`,
     target !== null && `target ${target}`,
-    station.zone !== null && `zone ${station.zone}`,
-    station.id !== station.name && `id ${station.id}`,
+    station.zone,
   ];
   panel.hidden = false;
   byId("station-question").textContent = station.visits.length ? "Why this stop?" : "Why no stop here?";
   byId("station-name").textContent = station.name;
+  byId("station-id").textContent = `Station id ${station.id}`;
   byId("station-facts").textContent = facts.filter(Boolean).join(" · ");
   byId("station-reason").textContent = reasonFor(station, unit, model);
   byId("station-visits").replaceChildren(...station.visits.map((textContent) => element("li", { textContent })));
@@ -37,9 +37,10 @@ function reasonFor({ stock, penalty, visits }, unit, model) {
   const state = `With ${bikes(stock.after)} it expects ${after} ${unit}.`;
   if (visits.length) return `${state} Bikes are only stored or exchanged here.`;
   if (model !== "shortage") return `${state} The targets ask for no change here.`;
-  const avoidable = penalty[stock.after] - penalty[stock.ideal];
-  if (avoidable < 0.05) return `${state} No other stock would do noticeably better.`;
-  return `${state} ${bikes(stock.ideal)} would avoid ${avoidable.toFixed(1)}, but the plan found no time or bikes to spare, or the drive was not worth it.`;
+  const left = avoidable({ penalty, stock }, "after");
+  if (left < 0.05) return `${state} No other stock would do noticeably better.`;
+  const excuse = "the plan had no time or bikes to spare, or the drive was not worth it";
+  return `${state} Having ${bikes(stock.ideal)} would avoid ${left.toFixed(1)}, but ${excuse}.`;
 }
 
 function drawPenalty(svg, { penalty, stock }) {
@@ -96,8 +97,8 @@ function separate(one, other) {
   if (!other) return;
   const [upper, lower] = [one, other].sort((a, b) => a.getBBox().y - b.getBBox().y);
   const [a, b] = [upper.getBBox(), lower.getBBox()];
-  const overlap = a.y + a.height - b.y;
-  if (overlap > 0 && a.x < b.x + b.width && b.x < a.x + a.width) upper.setAttribute("dy", -overlap);
+  const excess = a.y + a.height - b.y;
+  if (excess > 0 && a.x < b.x + b.width && b.x < a.x + a.width) upper.setAttribute("dy", -excess);
 }
 
 /** Round values from 0 to `highest`, in `count` steps or a few more. */

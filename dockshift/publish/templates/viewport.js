@@ -124,3 +124,7 @@ function boxAround(points) {
   }
   return box;
 }
+
+function overlap(one, other) {
+  return one[0] <= other[2] && other[0] <= one[2] && one[1] <= other[3] && other[1] <= one[3];
+}

@@ -1,0 +1,27 @@
+import json
+import re
+
+import pytest
+
+from dockshift.publish.manifest import Manifest
+from dockshift.publish.summary import Summary, TruckSummary
+from dockshift.publish.tables import DEMAND, STOPS
+from dockshift.routing.check import check
+from dockshift.routing.plan import Plan, Route, Stop
+from dockshift.routing.problem import Node, Problem, Truck
+
+
+@pytest.fixture
+def page(pytestconfig):
+    return (pytestconfig.rootpath / "docs" / "formats.md").read_text("utf-8")
+
+
+def test_the_example_plan_solves_the_example_problem(page):
+    problem, plan = map(json.loads, re.findall(r"```json\n(.*?)```", page, re.DOTALL))
+    assert check(Problem(**problem), Plan(**plan)) == (pytest.approx(2.6), [])
+
+
+def test_every_key_and_column_is_described(page):
+    models = (Problem, Node, Truck, Plan, Route, Stop, Manifest, Summary, TruckSummary)
+    names = {*STOPS.columns, *DEMAND.columns, *(key for m in models for key in m.model_fields)}
+    assert {name for name in names if not re.search(rf"[`.]{name}[`\[]", page)} == set()

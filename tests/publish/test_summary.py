@@ -1,0 +1,85 @@
+from dataclasses import replace
+from html import escape
+
+import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
+from markdown_it import MarkdownIt
+
+from dockshift.config.demand import Penalty
+from dockshift.publish.summary import summarise
+from dockshift.publish.wording import duration, percent
+from dockshift.routing.problem import Node
+from tests.publish.helpers import fleet_night, route, small_night, targets_night
+
+
+def with_bound(night, bound):
+    return replace(night, plan=night.plan.model_copy(update={"lower_bound": bound}))
+
+
+def test_the_lines_give_the_figures_worked_out_by_hand():
+    assert summarise(small_night()).lines() == [
+        "Tinytown, Thursday 3 October 2024",
+        "The plan removes 93% of the avoidable shortages.",  # 14 of 15.
+        "Expected shortages: 15.8 with no trucks, 1.8 with this plan, 0.8 at ideal stock.",
+        "1 of 2 trucks sent: 5 bikes moved at 2 of 4 stations, with 6.0 km (12 min) of driving.",
+        "Net of driving, it gains at least 89% of what any plan could.",  # 14 - 0.72 of 15.
+    ]
+
+
+def test_the_gap_is_a_share_of_the_possible_gain_or_of_the_cost():
+    assert summarise(with_bound(small_night(), 2)).gap == pytest.approx(0.47 / 13.75)
+    assert summarise(with_bound(targets_night(), 540)).gap == pytest.approx(0.25)
+    assert summarise(targets_night()).gap is None
+
+
+def test_an_empty_plan_and_a_city_with_nothing_to_gain():
+    assert summarise(small_night([])).headline == "No truck goes out."
+    flat = {"penalty": [1.0] * 7}
+    summary = summarise(small_night(nodes={"a": flat, "c": flat, "d": {"bikes": 2}}))
+    assert summary.share_removed is None
+    assert summary.headline == "There are no avoidable shortages to remove."
+
+
+def test_a_plan_that_does_harm_says_so():
+    night = small_night([route("van", [("yard", 0), ("b", 2), ("yard", -2)])])
+    assert summarise(night).headline == "The plan adds 2.0 expected shortages."
+
+
+def test_stations_that_the_problem_leaves_out_still_count():
+    resting = Node(id="e", capacity=1, bikes=0, penalty=(3, 1))
+    summary = summarise(replace(fleet_night(), resting=[resting]))
+    assert (summary.stations, summary.shortages_idle, summary.shortages_ideal) == (4, 17.5, 1.5)
+
+
+def test_weighted_shortages_are_not_passed_off_as_riders():
+    night = small_night()
+    city = night.city.model_copy(update={"penalty": Penalty(refused_return_weight=2)})
+    assert "avoidable weighted shortages" in summarise(replace(night, city=city)).headline
+
+
+def test_alerts_come_first_once_each_and_flag_a_route_longer_than_the_shift():
+    night = replace(targets_night(hours=0.125), alerts=["Dead\x1b[2J feed."])
+    night.health.alerts = night.alerts
+    assert summarise(night).lines()[1:4] == [
+        "Alert: Dead [2J feed.",
+        "Alert: The route of van takes 20 min, which is 12 min longer than the shift.",
+        "The plan removes 93% of the avoidable shortages.",
+    ]
+
+
+@given(st.text("ab1.:/\\`*_[]()<>!#|&;~-=", min_size=1))
+@example("<script>alert(1)</script>")
+@example("![x](http://example.com/x.png)|y")
+def test_users_text_stays_text_in_markdown(text):
+    night = replace(small_night(trucks=[text]), alerts=[text])
+    html = MarkdownIt("js-default", {"html": True}).render(summarise(night).markdown())
+    assert f"<strong>Alert:</strong> {escape(text)}</p>" in html
+    assert f"<td>{escape(text)}</td>" in html
+
+
+def test_rounding_never_claims_all_or_none():
+    shares = (0, 0.00001, 0.5, 0.99999, 1)
+    assert list(map(percent, shares)) == ["0%", "0.1%", "50%", "99.9%", "100%"]
+    seconds = (0, 1, 3599, 3660, 3 * 86_400)
+    assert list(map(duration, seconds)) == ["0 min", "under 1 min", "1 h", "1 h 1 min", "3 days"]
