@@ -1,5 +1,7 @@
 """The methods of the shortage model."""
 
+import math
+
 from dockshift.errors import InputError
 from dockshift.routing.budget import Budget
 from dockshift.routing.check import scored_plan
@@ -9,14 +11,26 @@ from dockshift.routing.problem import Problem
 from dockshift.routing.shortage.bound import lower_bound
 from dockshift.routing.shortage.search import search
 
-BOUND_SHARE = 0.03
+BOUND_SHARE = 0.04
 
 
 def solve(problem: Problem, options: Options, budget: Budget) -> Plan:
     """The routes keep the shift margin. The bound is for the problem as given, without it."""
     shortened = with_shift_margin(problem, options.shift_margin_s)
+    # HiGHS and Pyomo are imported only by the methods that use them.
+    if options.method == "exact":
+        from dockshift.routing.shortage.exact import solve_exactly
+
+        found = solve_exactly(problem, shortened, options, budget)
+        return scored_plan(problem, found.routes, found.bound)
     bound = lower_bound(problem, budget.share(BOUND_SHARE))
-    return scored_plan(problem, search(shortened, options, budget), bound)
+    if options.method == "search":
+        return scored_plan(problem, search(shortened, options, budget), bound)
+    from dockshift.routing.shortage.formulations.method import solve_formulation
+
+    found = solve_formulation(shortened, options, budget)
+    narrower = {"formulation_bound": found.bound if math.isfinite(found.bound) else None}
+    return scored_plan(problem, found.routes, bound).model_copy(update=narrower)
 
 
 def with_shift_margin(problem: Problem, margin_s: float) -> Problem:

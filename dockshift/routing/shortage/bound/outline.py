@@ -102,12 +102,14 @@ def _most_moved(problem: Problem, shifts: list[Shift]) -> np.ndarray:
 
 
 def _fastest_s(travel: np.ndarray, sources: list[int]) -> np.ndarray:
-    """Bellman and Ford's shortest paths, which need few passes over a nearly metric matrix."""
-    fastest_s = np.full(len(travel), np.inf)
-    fastest_s[sources] = 0
-    improved = np.array(sources)
+    return lowered(np.where(np.isin(np.arange(len(travel)), sources), 0, np.inf), travel)
+
+
+def lowered(labels: np.ndarray, legs: np.ndarray) -> np.ndarray:
+    """The labels, lowered until none exceeds another's plus the leg from it (Bellman and Ford)."""
+    labels, improved = labels.copy(), np.flatnonzero(labels < np.inf)
     while len(improved):
-        reached_s = (fastest_s[improved, None] + travel[improved]).min(axis=0)
-        improved = np.flatnonzero(reached_s < fastest_s)
-        fastest_s[improved] = reached_s[improved]
-    return fastest_s
+        reached = (labels[improved, None] + legs[improved]).min(axis=0)
+        improved = np.flatnonzero(reached < labels)
+        labels[improved] = reached[improved]
+    return labels

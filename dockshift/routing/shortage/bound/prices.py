@@ -4,6 +4,8 @@ This is the Lagrangian relaxation of the fleet's total time and of the balance o
 prices gives a true bound; the ellipsoid method finds the best.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from dockshift.routing.shortage.bound.outline import Outline
@@ -11,26 +13,32 @@ from dockshift.routing.shortage.bound.outline import Outline
 STEPS = 80
 
 
-def price_bound(outline: Outline) -> float:
+class Quote(NamedTuple):
+    bound: float
+    per_second: float
+    per_bike: float
+
+
+def best_quote(outline: Outline) -> Quote:
     changes = outline.changes
     if not (changes.cost < 0).any():
-        return outline.idle
+        return Quote(outline.idle, 0, 0)
     market = _Market(outline)
     prices, axes = market.ceiling * [0.5, 0], np.diag(market.ceiling * [1, 2])
-    best = -np.inf
+    best = Quote(outline.idle + market.value_and_slope(0, 0)[0], 0, 0)
     for _ in range(STEPS):
         if prices[0] < 0:
             ascent = np.array([1.0, 0.0])
         else:
             value, ascent = market.value_and_slope(*prices)
-            best = max(best, value)
+            best = max(best, Quote(outline.idle + value, *prices))
         direction = axes.T @ ascent
         if not (length := np.linalg.norm(direction)):
             break
         direction /= length
         prices = prices + axes @ direction / 3
         axes = 2 / 3**0.5 * axes + (2 / 3 - 2 / 3**0.5) * np.outer(axes @ direction, direction)
-    return outline.idle + max(best, market.value_and_slope(0, 0)[0])
+    return best
 
 
 class _Market:

@@ -1,0 +1,247 @@
+"""The fleet as one flow of trucks that are either full or empty: a linear relaxation.
+
+A leg driven with y bikes on a truck of Q counts as y/Q full trucks and 1 - y/Q empty ones, so the
+programme needs no row per leg, and columns are priced in as they become worth having. It is written
+for HiGHS directly, since Pyomo is slow to add columns and `search` should not wait for its import.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from dockshift.routing.budget import Budget
+from dockshift.routing.shortage.bound.cuts import Cut, violated_cuts
+from dockshift.routing.shortage.bound.outline import Outline
+
+NOISE = 1e-7
+NEIGHBOURS = 5
+NEW_LEGS_PER_NODE = 3
+DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
+
+
+class Prices(NamedTuple):
+    """A true bound, and at least how far above it a plan lies that uses a leg or a change."""
+
+    bound: float
+    legs: np.ndarray
+    changes: np.ndarray
+    binding_cuts: list[Cut]
+
+
+class Flows:
+    """The programme, growing as it is solved.
+
+    Rows: for each node, its trucks balance, its bikes balance, enough trucks arrive, and it is
+    served as far as it changes; the fleet's time; for each depot, its stock, and that trucks start
+    empty; for each truck, one shift; the cuts. Columns: whether each node is served; each depot's
+    loading and unloading; each truck's shift, by where it ends; the changes; the legs.
+    """
+
+    def __init__(self, outline: Outline) -> None:
+        self.outline, self.travel = outline, outline.problem.travel
+        self.size = size = len(self.travel)
+        self.trucks, self.bikes, self.arrivals, self.served = (size * k for k in range(4))
+        self.time = 4 * size
+        self.shift_s = max(shift.length_s for shift in outline.shifts)
+        self.cuts: list[Cut] = []
+        self.legs = np.zeros((0, 3), dtype=int)  # Tail, head and column number.
+        self.has_leg = np.repeat(np.eye(size, dtype=bool)[None], 2, axis=0)
+        self.has_change = np.zeros(len(outline.changes.node), dtype=bool)
+        self.highs = highspy.Highs()
+        self.highs.silent()
+        self.highs.setOptionValue("presolve", "off")
+        self._add_rows_and_fixed_columns()
+        self.change_columns = self._change_columns()
+        self._add_first_legs()
+
+    def rounds(self, budget: Budget) -> Iterator[Prices]:
+        """Solve again and again: with the columns that would help, else with the broken cuts."""
+        while not budget.expired:
+            self.highs.setOptionValue("time_limit", self.highs.getRunTime() + budget.remaining_s)
+            self.highs.run()
+            if self.highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+                return
+            solution = self.highs.getSolution()
+            duals = np.array(solution.row_dual)
+            duals[np.isinf(np.where(duals > 0, self.lower, self.upper))] = 0
+            legs = self._leg_costs(duals)
+            changes = self.outline.changes.cost - self.change_columns.T @ duals[: self.time + 1]
+            yield self._prices(duals, legs, changes)
+            if self._add_best_changes(changes) + self._add_best_legs(legs):
+                self.highs.setOptionValue("simplex_strategy", PRIMAL_SIMPLEX)
+            elif self._add_cuts(np.array(solution.col_value), budget):
+                self.highs.setOptionValue("simplex_strategy", DUAL_SIMPLEX)
+            else:
+                return
+
+    def _add_cuts(self, values: np.ndarray, budget: Budget) -> int:
+        tail, head, number = self.legs.T
+        driven = sparse.csr_array((values[number], (tail, head)), (self.size, self.size))
+        starts = [shift.start for shift in self.outline.shifts]
+        cuts = violated_cuts(driven, values[: self.size], starts, budget)
+        for cut in cuts:
+            columns = [*number[cut.is_entered_by(tail, head)], cut.station]
+            weights = np.append(np.ones(len(columns) - 1), -1)
+            self.highs.addRow(0, np.inf, len(columns), np.array(columns, np.int32), weights)
+        self.cuts += cuts
+        self.lower = np.append(self.lower, np.zeros(len(cuts)))
+        self.upper = np.append(self.upper, np.full(len(cuts), np.inf))
+        return len(cuts)
+
+    def _add_rows_and_fixed_columns(self) -> None:
+        problem, full = self.outline.problem, self.outline.largest_truck
+        limits = [(0, 0)] * 2 * self.size + [(0, np.inf)] * self.size + [(0, 0)] * self.size
+        limits = [*limits, (-np.inf, 0)]
+        columns: list[tuple[float, list[tuple[int, float]]]] = [
+            (1, [(self.served + node, -1)]) for node in range(self.size)
+        ]
+        self.room_row = np.full(self.size, -1)
+        spare = full * len(self.outline.shifts)
+        for node, bikes, room in self.outline.depots:
+            stock, self.room_row[node] = len(limits), len(limits) + 1
+            limits += [(-room, bikes), (0, np.inf)]
+            loading = [(self.time, problem.load_s / self.shift_s), (stock + 1, 1 / full)]
+            unloading = [(self.time, problem.unload_s / self.shift_s)]
+            columns += [
+                (bikes + spare, [(self.bikes + node, 1 / full), (stock, 1), *loading]),
+                (room + spare, [(self.bikes + node, -1 / full), (stock, -1), *unloading]),
+            ]
+        for shift in self.outline.shifts:
+            limits.append((-np.inf, 1))
+            for end in shift.ends:
+                starting = [(self.trucks + shift.start, 1), (self.room_row[shift.start], -1)]
+                ending = [(self.trucks + end, -1), (self.arrivals + end, -1)]
+                working = [(self.time, -shift.length_s / self.shift_s), (len(limits) - 1, 1)]
+                columns.append((1, starting + ending + working))
+        self.first_cut = len(limits)
+        self.lower, self.upper = np.array(limits, dtype=float).T
+        self.highs.addRows(len(limits), self.lower, self.upper, 0, [], [], [])
+        entries = [(row, k, w) for k, (_, column) in enumerate(columns) for row, w in column]
+        rows, numbers, weights = zip(*entries, strict=True)
+        self.fixed_columns = sparse.csc_array((weights, (rows, numbers)), dtype=float)
+        self.fixed_limits = np.array([limit for limit, _ in columns], dtype=float)
+        self._add_columns(np.zeros(len(columns)), self.fixed_columns, self.fixed_limits)
+
+    def _change_columns(self) -> sparse.csc_array:
+        node, added, _, visits, work_s = self.outline.changes
+        return _columns(
+            self.time + 1,
+            (self.bikes + node, -added / self.outline.largest_truck),
+            (self.arrivals + node, -visits),
+            (self.served + node, 1),
+            (self.time, work_s / self.shift_s),
+        )
+
+    def _add_first_legs(self) -> None:
+        wanted = np.zeros_like(self.has_leg[0])
+        np.put_along_axis(wanted, _least(self.travel, NEIGHBOURS + 1), True, axis=1)
+        wanted[[depot.node for depot in self.outline.depots]] = True
+        self._add_legs(*np.nonzero((wanted | wanted.T) & ~self.has_leg))
+
+    def _add_legs(self, full: np.ndarray, tail: np.ndarray, head: np.ndarray) -> None:
+        driving_s, from_depot = self.travel[tail, head], self.room_row[tail] >= 0
+        columns = _columns(
+            self.first_cut,
+            (self.trucks + head, 1),
+            (self.trucks + tail, -1),
+            (self.bikes + head, full),
+            (self.bikes + tail, -full),
+            (self.arrivals + head, 1),
+            (self.time, driving_s / self.shift_s),
+            (self.room_row[tail] * from_depot, from_depot * (1 - full)),
+        )
+        crossings = [np.flatnonzero(cut.is_entered_by(tail, head)) for cut in self.cuts]
+        ends = np.cumsum([0, *map(len, crossings)])
+        legs = np.concatenate([np.zeros(0, int), *crossings])
+        in_cuts = sparse.csr_array((np.ones(len(legs)), legs, ends), (len(self.cuts), len(tail)))
+        numbers = self.highs.getNumCol() + np.arange(len(tail))
+        cost = self.outline.problem.travel_weight * driving_s
+        self._add_columns(cost, sparse.vstack([columns, in_cuts], format="csc"))
+        self.legs = np.vstack([self.legs, np.column_stack([tail, head, numbers])])
+        self.has_leg[full, tail, head] = True
+
+    def _add_columns(
+        self, cost: np.ndarray, columns: sparse.csc_array, limit: np.ndarray | float = np.inf
+    ) -> None:
+        zeros = np.zeros(len(cost))
+        entries = (columns.nnz, columns.indptr[:-1], columns.indices, columns.data)
+        self.highs.addCols(len(cost), cost, zeros, zeros + limit, *entries)
+
+    def _binding_cuts(self, duals: np.ndarray) -> list[tuple[Cut, float]]:
+        return [pair for pair in zip(self.cuts, duals[self.first_cut :], strict=True) if pair[1]]
+
+    def _leg_costs(self, duals: np.ndarray) -> np.ndarray:
+        """The reduced cost of every leg, by [whether full, tail, head]."""
+        trucks, bikes, arrivals, _ = duals[: self.time].reshape(4, -1)
+        per_second = self.outline.problem.travel_weight - duals[self.time] / self.shift_s
+        either = per_second * self.travel
+        arriving = trucks + arrivals
+        for cut, dual in self._binding_cuts(duals):
+            arriving[cut.inside] += dual
+            either[np.ix_(cut.inside, cut.inside)] += dual
+        room = np.where(self.room_row >= 0, duals[self.room_row], 0)
+        costs = np.empty((2, *either.shape))
+        for full, (tail, head) in enumerate([(-room, 0), (bikes, bikes)]):
+            np.add(either, (trucks + tail)[:, None], out=costs[full])
+            costs[full] -= arriving + head
+            np.fill_diagonal(costs[full], np.inf)
+        return costs
+
+    def _prices(self, duals: np.ndarray, legs: np.ndarray, changes: np.ndarray) -> Prices:
+        """The Lagrangian bound of these duals: true whether or not HiGHS found the best ones."""
+        bound = self.outline.idle + duals @ np.where(
+            duals > 0, self.lower, np.where(duals < 0, self.upper, 0)
+        )
+        fixed = -self.fixed_columns.T @ duals[: self.first_cut]
+        binding = self._binding_cuts(duals)
+        for cut, dual in binding:
+            fixed[cut.station] += dual
+        # A station is either not served, or served with exactly one of its changes.
+        node = self.outline.changes.node
+        serving = fixed[node] + changes
+        best = np.zeros(self.size)
+        np.minimum.at(best, node, serving)
+        bound += best.sum()
+        bound += np.minimum(fixed[self.size :], 0) @ self.fixed_limits[self.size :]
+        # At worst the fleet drives the most profitable leg all night.
+        either = legs.min(axis=0)
+        profitable = either < -1e-11
+        with np.errstate(divide="ignore"):
+            per_second = np.min(either[profitable] / self.travel[profitable], initial=0)
+        bound += per_second * sum(shift.length_s for shift in self.outline.shifts)
+        return Prices(float(bound), either, serving - best[node], [cut for cut, _ in binding])
+
+    def _add_best_changes(self, costs: np.ndarray) -> int:
+        node = self.outline.changes.node
+        best = np.full(self.size, -NOISE)
+        np.minimum.at(best, node, costs)
+        new = np.flatnonzero((costs == best[node]) & ~self.has_change)
+        self._add_columns(self.outline.changes.cost[new], self.change_columns[:, new])
+        self.has_change[new] = True
+        return len(new)
+
+    def _add_best_legs(self, costs: np.ndarray) -> int:
+        costs[self.has_leg] = 0
+        full, tail = np.nonzero(costs.min(axis=2) < -NOISE)
+        heads = _least(costs[full, tail], NEW_LEGS_PER_NODE)
+        full, tail, head = np.broadcast_arrays(full[:, None], tail[:, None], heads)
+        new = costs[full, tail, head] < -NOISE
+        self._add_legs(full[new], tail[new], head[new])
+        return int(new.sum())
+
+
+def _least(rows: np.ndarray, count: int) -> np.ndarray:
+    count = min(count, rows.shape[1])
+    return np.argpartition(rows, count - 1, axis=1)[:, :count]
+
+
+def _columns(height: int, *entries: tuple) -> sparse.csc_array:
+    """Each entry gives every column a row and a weight."""
+    arrays = np.broadcast_arrays(*(part for entry in entries for part in entry))
+    rows, weights = np.array(arrays[::2]), np.array(arrays[1::2], dtype=float)
+    numbers = np.broadcast_to(np.arange(rows.shape[1]), rows.shape)
+    used = weights != 0
+    return sparse.csc_array((weights[used], (rows[used], numbers[used])), (height, rows.shape[1]))

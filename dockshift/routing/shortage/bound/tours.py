@@ -1,0 +1,149 @@
+"""The flow relaxation with whole legs and whole bikes, which can prove a small plan optimal.
+
+The trucks are split into pools. A pool's legs form connected walks from its starts to its ends, but
+it shares out time and room freely among its trucks, and stocks are checked only at the night's end.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from dockshift.routing.plan import Route
+from dockshift.routing.shortage.bound.flows import Prices
+from dockshift.routing.shortage.bound.outline import Outline, Shift
+from dockshift.routing.shortage.convexity import is_convex
+from dockshift.routing.shortage.walks import Leg, euler_walk, route_along
+
+
+class Tours:
+    """A relaxation of all the plans whose objective is at most `ceiling`."""
+
+    def __init__(
+        self, outline: Outline, pools: Sequence[Sequence[Shift]], prices: Prices, ceiling: float
+    ) -> None:
+        self.outline, self.pools, self.problem = outline, pools, outline.problem
+        self.legs = [
+            (int(i), int(j)) for i, j in np.argwhere(prices.bound + prices.legs <= ceiling)
+        ]
+        self.nodes = range(len(self.problem.nodes))
+        self.into = [[leg for leg in self.legs if leg[1] == node] for node in self.nodes]
+        self.out_of = [[leg for leg in self.legs if leg[0] == node] for node in self.nodes]
+        self.stations = [node for node in self.nodes if not self.problem.nodes[node].depot]
+
+        self.model = m = pyo.ConcreteModel()
+        m.served = pyo.Var(self.stations, domain=pyo.Binary)
+        m.pool = pyo.Block(range(len(pools)), rule=lambda b, k: self._add_pool(b, pools[k]))
+        penalty = self._add_stations(np.flatnonzero(prices.bound + prices.changes <= ceiling))
+        m.depots = pyo.ConstraintList()
+        for node, bikes, room in outline.depots:
+            m.depots.add(
+                (-bikes, sum(b.drops[node] - b.picks[node] for b in m.pool.values()), room)
+            )
+        m.cuts = pyo.ConstraintList()
+        for cut in prices.binding_cuts:
+            entering = [leg for leg in self.legs if cut.is_entered_by(*np.array(leg))]
+            entries = sum(b.driven[leg] for b in m.pool.values() for leg in entering)
+            m.cuts.add(entries >= m.served[cut.station])
+        driving = self.problem.travel_weight * sum(b.driving_s for b in m.pool.values())
+        m.objective = pyo.Objective(expr=outline.idle + penalty + driving)
+
+    def routes(self) -> list[Route]:
+        """The solution as routes, if each pool is one truck. They may still break a rule."""
+        routes = []
+        for (shift,), b in zip(self.pools, self.model.pool.values(), strict=True):
+            legs = []
+            for leg in self.legs:
+                times, carried = round(b.driven[leg].value), round(b.carried[leg].value)
+                legs += [Leg(*leg, (carried + k) // times) for k in range(times)]
+            routes.append(route_along(self.problem, shift.truck, euler_walk(legs, shift.start)))
+        return routes
+
+    def _add_stations(self, useful: np.ndarray) -> Any:
+        """Each served station makes one change. Returns what that adds to the penalty."""
+        m, (node, added, cost, visits, _) = self.model, self.outline.changes
+        m.change = pyo.Var(useful.tolist(), bounds=(0, 1))
+        m.stations = pyo.ConstraintList()
+        blocks = list(m.pool.values())
+        for i in self.stations:
+            own = useful[node[useful] == i].tolist()
+            if not is_convex(self.problem.nodes[i]):
+                for k in own:
+                    m.change[k].domain = pyo.Binary
+            picks, drops = sum(b.picks[i] for b in blocks), sum(b.drops[i] for b in blocks)
+            m.stations.add(m.served[i] == sum(m.change[k] for k in own))
+            m.stations.add(drops - picks == sum(added[k] * m.change[k] for k in own))
+            m.stations.add(drops + picks >= sum(abs(added[k]) * m.change[k] for k in own))
+            needed = sum(visits[k] * m.change[k] for k in own)
+            m.stations.add(sum(b.stops[i] for b in blocks) >= needed)
+            m.stations.add(sum(b.arrivals[i] for b in blocks) >= needed)
+            m.stations.add(sum(b.reached[i] for b in blocks) >= m.served[i])
+        return sum(cost[k] * m.change[k] for k in useful.tolist())
+
+    def _add_pool(self, b: pyo.Block, shifts: Sequence[Shift]) -> None:
+        problem, full = self.problem, max(shift.capacity for shift in shifts)
+        endings = [(v, end) for v, shift in enumerate(shifts) for end in shift.ends]
+        b.works = pyo.Var(endings, domain=pyo.Binary)
+        b.driven = pyo.Var(self.legs, domain=pyo.NonNegativeIntegers)
+        b.carried = pyo.Var(self.legs, domain=pyo.NonNegativeReals)
+        b.picks = pyo.Var(self.nodes, domain=pyo.NonNegativeIntegers)
+        b.drops = pyo.Var(self.nodes, domain=pyo.NonNegativeIntegers)
+        b.stops = pyo.Var(self.stations, domain=pyo.NonNegativeIntegers)
+        b.arrivals = pyo.Var(self.stations, domain=pyo.NonNegativeIntegers)
+        b.moved = pyo.Var(domain=pyo.NonNegativeIntegers)  # Its own variable, to branch on.
+        b.rules = pyo.ConstraintList()
+
+        for v, shift in enumerate(shifts):
+            b.rules.add(sum(b.works[v, end] for end in shift.ends) <= 1)
+        for leg in self.legs:
+            b.rules.add(b.carried[leg] <= full * b.driven[leg])
+        for i in self.nodes:
+            starts = sum(b.works[v, end] for v, end in endings if shifts[v].start == i)
+            ends = sum(b.works[v, end] for v, end in endings if end == i)
+            arrivals = sum(b.driven[leg] for leg in self.into[i])
+            brought = sum(b.carried[leg] for leg in self.into[i])
+            taken_away = sum(b.carried[leg] for leg in self.out_of[i])
+            balance = arrivals + starts - ends - sum(b.driven[leg] for leg in self.out_of[i])
+            if not isinstance(balance, int):
+                b.rules.add(balance == 0)
+            b.rules.add(brought + b.picks[i] == taken_away + b.drops[i])
+            b.rules.add(b.drops[i] <= brought)
+            # Only a truck that drives on can carry bikes through a node.
+            b.rules.add(brought - b.drops[i] <= full * (arrivals - ends))
+            if not problem.nodes[i].depot:
+                b.rules.add(b.arrivals[i] == arrivals)
+                b.rules.add(b.picks[i] + b.drops[i] <= full * arrivals)
+                most = min(full, problem.nodes[i].capacity or 0)
+                b.rules.add(b.picks[i] + b.drops[i] <= most * b.stops[i])
+
+        b.driving_s = pyo.Expression(
+            expr=sum(problem.travel[leg] * b.driven[leg] for leg in self.legs)
+        )
+        b.rules.add(b.moved == sum(b.picks.values()))
+        work_s = (problem.load_s + problem.unload_s) * b.moved
+        work_s += problem.stop_s * sum(b.stops.values())
+        available_s = sum(shifts[v].length_s * b.works[v, end] for v, end in endings)
+        b.rules.add(b.driving_s + work_s <= available_s)
+        self._connect(b, shifts)
+
+    def _connect(self, b: pyo.Block, shifts: Sequence[Shift]) -> None:
+        """A token travels along the pool's legs from a start to each station that it works at."""
+        per_bike_s = self.problem.load_s + self.problem.unload_s
+        b.reached = pyo.Var(self.stations, domain=pyo.Binary)
+        b.tokens = pyo.Var(self.legs, domain=pyo.NonNegativeReals)
+        for leg in self.legs:
+            b.rules.add(b.tokens[leg] <= len(self.stations) * b.driven[leg])
+        for i in set(self.nodes) - {shift.start for shift in shifts}:
+            kept = sum(b.tokens[leg] for leg in self.into[i])
+            kept -= sum(b.tokens[leg] for leg in self.out_of[i])
+            if i in b.reached:
+                b.rules.add(kept == b.reached[i])
+                b.rules.add(b.reached[i] <= b.arrivals[i])
+            elif self.into[i] or self.out_of[i]:
+                b.rules.add(kept == 0)
+        if per_bike_s and len(self.pools) > 1:
+            most = sum(shift.length_s // per_bike_s for shift in shifts)
+            for i in self.stations:
+                b.rules.add(b.picks[i] <= most * b.reached[i])
+                b.rules.add(b.drops[i] <= most * b.reached[i])

@@ -1,0 +1,81 @@
+"""What the formulations share: the objective, and the rule that makes stocks safe in any order."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any
+
+import pyomo.environ as pyo
+
+from dockshift.routing.plan import Route
+from dockshift.routing.shortage.convexity import is_convex
+from dockshift.routing.shortage.formulations.network import Call, Network
+
+Index = tuple[int, ...]
+
+
+class Formulation(ABC):
+    """Every model has binary routing variables `x`, and bikes loaded `yL` and unloaded `yU`."""
+
+    def __init__(self, net: Network) -> None:
+        self.net = net
+        self.model = pyo.ConcreteModel()
+        # Constraints that only rule out pointless routes, and so may not bind fixed ones.
+        self.dominance: list[pyo.Constraint] = []
+
+    @abstractmethod
+    def routing(self, calls: Sequence[Sequence[Call]]) -> set[Index]:
+        """The `x` that are 1 in the routes nearest to these that the model can express."""
+
+    @abstractmethod
+    def routes(self) -> list[Route]:
+        """The solution in the variables, with any fractional load rounded down."""
+
+    @abstractmethod
+    def loaded(self, i: int) -> Any:
+        """The bikes that all trucks load at a node during the night."""
+
+    @abstractmethod
+    def unloaded(self, i: int) -> Any: ...
+
+    def chosen(self) -> set[Index]:
+        return {index for index, x in self.model.x.items() if (x.value or 0) > 0.5}
+
+    def add_objective(self, final_stock: dict[int, Any], driving_s: Any) -> None:
+        """(17), with a penalty as the highest of its linear pieces (18).
+
+        That is exact only for a convex curve, so any other gets a binary for each stock.
+        """
+        m, nodes = self.model, self.net.problem.nodes
+        f = {i: curve for i in final_stock if (curve := nodes[i].penalty)}
+        levels = {i: range(len(f[i])) for i in f}
+        bumpy = [i for i in f if not is_convex(nodes[i])]
+        m.g = pyo.Var(list(f), bounds=lambda _, i: (min(f[i]), None))
+        m.level = pyo.Var([(i, u) for i in bumpy for u in levels[i]], domain=pyo.Binary)
+
+        @m.Constraint([(i, u) for i in f if i not in bumpy for u in levels[i][:-1]])
+        def c18_linear_piece(m: Any, i: int, u: int) -> Any:
+            return m.g[i] >= f[i][u] + (f[i][u + 1] - f[i][u]) * (final_stock[i] - u)
+
+        m.bumpy_penalty = pyo.ConstraintList()
+        for i in bumpy:
+            m.bumpy_penalty.add(sum(m.level[i, u] for u in levels[i]) == 1)
+            m.bumpy_penalty.add(sum(u * m.level[i, u] for u in levels[i]) == final_stock[i])
+            m.bumpy_penalty.add(sum(f[i][u] * m.level[i, u] for u in levels[i]) == m.g[i])
+        m.c17_objective = pyo.Objective(expr=sum(m.g.values()) + self.net.alpha * driving_s)
+
+    def forbid_transshipment(self) -> None:
+        """(7) and (8): the trucks together take no more than was there, or leave more than fit."""
+        m, net = self.model, self.net
+
+        @m.Constraint(list(net.s0))
+        def c7_bikes_there(m: Any, i: int) -> Any:
+            return self.loaded(i) <= net.s0[i]
+
+        @m.Constraint(list(net.c))
+        def c8_docks_free(m: Any, i: int) -> Any:
+            return self.unloaded(i) <= net.c[i] - net.s0[i]
+
+
+def whole_bikes(load: pyo.Var) -> int:
+    return math.floor((load.value or 0) + 1e-4)

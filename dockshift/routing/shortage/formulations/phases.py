@@ -1,0 +1,80 @@
+"""Solving a formulation on HiGHS, in one phase or two. This runs in a process of its own."""
+
+from collections.abc import Iterator, Sequence
+
+import pyomo.environ as pyo
+
+from dockshift.routing.budget import Budget
+from dockshift.routing.check import order_dependent_nodes
+from dockshift.routing.highs import Outcome, Solver
+from dockshift.routing.isolated import hand_over
+from dockshift.routing.options import Options
+from dockshift.routing.plan import Route
+from dockshift.routing.problem import Problem
+from dockshift.routing.shortage.findings import Finding
+from dockshift.routing.shortage.formulations.arc_indexed import ArcIndexed
+from dockshift.routing.shortage.formulations.base import Formulation, Index
+from dockshift.routing.shortage.formulations.network import Network
+from dockshift.routing.shortage.formulations.periods import Periods
+from dockshift.routing.shortage.formulations.sequence_indexed import SequenceIndexed
+from dockshift.routing.shortage.formulations.time_indexed import TimeIndexed
+
+ROUTING_SHARE = 0.9
+
+
+def run_phases(
+    budget: Budget, problem: Problem, options: Options, start: Sequence[Route]
+) -> Iterator[Finding]:
+    """Yield routes, which may break a rule, and bounds that hold for the formulation."""
+    formulation = formulate(problem, options)
+    solver, two_phase = Solver(formulation.model), options.method.endswith("2")
+    warm = False
+    if start:
+        routing = formulation.routing(formulation.net.calls(start))
+        warm = _load(formulation, solver, routing, budget.share(0.5)).objective is not None
+
+    _require_whole_bikes(formulation, not two_phase)
+    outcome = solver.solve(
+        budget.share(ROUTING_SHARE),
+        warm_start=warm,
+        on_solution=lambda: hand_over(formulation.routes()),
+        on_bound=hand_over,
+    )
+    yield outcome.bound
+    if outcome.objective is None:
+        return
+    routing = formulation.chosen()
+    if two_phase:  # (44) and (45) are the first phase's constraints with its routes fixed.
+        _require_whole_bikes(formulation, True)
+        _load(formulation, solver, routing, budget)
+    yield (routes := formulation.routes())
+    # Periods keep trucks in step only roughly, so offer a loading that works in any order too.
+    if len(problem.trucks) > 1 and order_dependent_nodes(problem, routes):
+        formulation.forbid_transshipment()
+        _load(formulation, solver, routing, budget)
+        yield formulation.routes()
+
+
+def formulate(problem: Problem, options: Options) -> Formulation:
+    net = Network(problem)
+    if options.method in ("ti", "ti2"):
+        return TimeIndexed(net, Periods(net, options.period_s, options.arc_deletion))
+    return SequenceIndexed(net) if options.method == "si" else ArcIndexed(net)
+
+
+def _load(formulation: Formulation, solver: Solver, routing: set[Index], budget: Budget) -> Outcome:
+    """Find the best loading of fixed routes."""
+    for index, x in formulation.model.x.items():
+        x.fix(int(index in routing))
+    for constraint in formulation.dominance:
+        constraint.deactivate()
+    outcome = solver.solve(budget)
+    formulation.model.x.unfix()
+    for constraint in formulation.dominance:
+        constraint.activate()
+    return outcome
+
+
+def _require_whole_bikes(formulation: Formulation, whole: bool) -> None:
+    for loads in (formulation.model.yL, formulation.model.yU):
+        loads.domain = pyo.NonNegativeIntegers if whole else pyo.NonNegativeReals
