@@ -1,6 +1,6 @@
 """The city file's schedules, as Prefect deployments."""
 
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 
 from prefect.client.schemas.schedules import CronSchedule
@@ -15,7 +15,7 @@ HEAD_START = timedelta(minutes=30)
 
 def cron_schedules(city: City, config: Path) -> dict[str, CronSchedule | None]:
     """By flow name; None for a flow that is only started by hand."""
-    planning = datetime.combine(date(2000, 1, 2), city.shift.start) - HEAD_START
+    planning = _planning_time(city)
     lines = city.schedules.model_dump()
     lines["nightly"] = lines["nightly"] or f"{planning.minute} {planning.hour} * * *"
     schedules: dict[str, CronSchedule | None] = dict.fromkeys(lines)
@@ -29,6 +29,18 @@ def cron_schedules(city: City, config: Path) -> dict[str, CronSchedule | None]:
                 f"'{line}' is no cron line", remedy, config, f"schedules.{name}"
             ) from None
     return schedules
+
+
+def _planning_time(city: City) -> datetime:
+    """Before the hour that spring skips, because a run due in that hour would start after it."""
+    planning = datetime.combine(date.today(), city.shift.start, city.zone_info) - HEAD_START
+    while any(_is_skipped(planning + timedelta(days)) for days in range(366)):
+        planning -= HEAD_START
+    return planning
+
+
+def _is_skipped(moment: datetime) -> bool:
+    return moment.astimezone(UTC).astimezone(moment.tzinfo).time() != moment.time()
 
 
 def deployments(city: City, config: Path, out: Path) -> list[RunnerDeployment]:

@@ -30,7 +30,11 @@ def build_driving(city: City, data: Path, store: Path, out: Path) -> Path:
 
         log.info("Building driving times between %d places", len(places))
         with replacing(kept) as draft:
-            driving_between(places, files, city.driving).write(draft)
+            driving = driving_between(places, files, city.driving)
+            driving.write(draft)
+        log.info("A drive takes %.0f minutes on average", driving.seconds.mean() / 60)
+        for note in driving.notes:
+            log.warning(note)
         by_age = sorted(kept.parent.glob("driving-*.npz"), key=lambda file: file.stat().st_mtime)
         for old in by_age[:-KEPT_MATRICES]:
             old.unlink(missing_ok=True)

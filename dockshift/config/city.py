@@ -95,6 +95,10 @@ class City(Section):
                 if place is not None and place not in depots:
                     cause = f"truck '{group.id}' uses the unknown depot '{place}'"
                     raise ValueError(f"{cause}. {suggest(place, depots)}")
+        if self.schedules.dispatch != "off" and not self.dispatch.positions:
+            raise ValueError(
+                "scheduled dispatch needs the vans' positions. Set dispatch.positions."
+            )
         if self.solver.method not in (methods := METHODS[self.model]):
             cause = f"solver.method '{self.solver.method}' does not solve the {self.model} model"
             raise ValueError(f"{cause}. {suggest(self.solver.method, methods)}")

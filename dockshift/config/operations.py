@@ -8,7 +8,10 @@ from dockshift.config.section import Section, is_url
 class Schedules(Section):
     """When `dockshift serve` starts each flow: cron lines on the city's clock, or `off`."""
 
-    nightly: str | None = Field(None, description="By default 30 minutes before the shift.")
+    nightly: str | None = Field(
+        None,
+        description="By default 30 minutes before the shift, or sooner if spring skips that time.",
+    )
     refresh: str = Field("*/15 * * * *", description="Each run archives a status snapshot.")
     dispatch: str = Field("off", description="For example `*/5 6-21 * * *`.")
 
