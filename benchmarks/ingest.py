@@ -23,7 +23,8 @@ _ROWS_AT_ONCE = 250_000
 _BARE_SCAN = """
 import sys, polars as pl
 times = pl.col("started_at", "ended_at").str.to_datetime("%Y-%m-%d %H:%M:%S%.f")
-trips = pl.scan_csv(sys.argv[1], infer_schema=False).select(times, "start_station_id", "end_station_id")
+log = pl.scan_csv(sys.argv[1], infer_schema=False)
+trips = log.select(times, "start_station_id", "end_station_id")
 (trips.sink_csv if sys.argv[2].endswith(".csv") else trips.sink_parquet)(sys.argv[2])
 """
 

@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 import polars as pl
 
 from dockshift.errors import InputError
+from dockshift.feeds.ahead import one_ahead
 from dockshift.feeds.containers import File
 from dockshift.feeds.reading import Findings, Reading
 from dockshift.feeds.trips import read_trips
@@ -56,7 +57,7 @@ def convert_trips(logs: list[Path], reading: Reading, out: Path) -> Converted:
             raise InputError("has a header but no trips", "Export it again.", files[0][0].name)
 
     with replacing(out) as draft:
-        write(batches(), draft)
+        write(one_ahead(batches()), draft)
     counts.rejected = sum(findings.rejects.counts.total() for _, findings in files)
     rejects_file(out).unlink(missing_ok=True)
     if counts.rejected:

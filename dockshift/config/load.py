@@ -26,7 +26,7 @@ def read_city(path: Path) -> City:
 
 
 def _text(path: Path) -> str:
-    text = re.sub(r"\r\n?", "\n", decode(read_bytes(path, limits.YAML_BYTES)))
+    text = re.sub(r"\r\n?", "\n", decode(read_bytes(path, limits.YAML_BYTES), str(path)))
     text = re.sub(r"^```.*", "", text.replace("\xa0", " "), flags=re.MULTILINE)
     tabbed = re.search(r"^ *\t\s*?[^\s#]", text, re.MULTILINE)
     if tabbed and re.search(r"^ +[^\s#]", text, re.MULTILINE):

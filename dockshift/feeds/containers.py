@@ -9,6 +9,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any, TypeVar, cast
 
@@ -38,7 +39,6 @@ _DAMAGE = (
     zlib.error,
     lzma.LZMAError,
     EOFError,
-    NotImplementedError,
     pl.exceptions.PolarsError,
     pl.exceptions.PanicException,
 )
@@ -106,7 +106,7 @@ class File:
 
 class _Gunzip(gzip.GzipFile):
     def __init__(self, packed: IO[bytes]) -> None:
-        super().__init__(fileobj=packed)
+        super().__init__("", "rb", fileobj=packed)
         self.myfileobj = cast(Any, packed)  # So that closing this closes that.
 
 
@@ -148,13 +148,12 @@ def _loaders(
         with _unpacking(file.name), file.open() as stream, zipfile.ZipFile(stream) as archive:
             members = _members(archive, file)
             if any(m.filename.startswith("xl/") or m.filename == "content.xml" for m in members):
-                size = sum(member.file_size for member in members)
-                _require_size(size, 4 * limits.WHOLE_FILE_BYTES, file.name, "unpacked, is")
+                _require_bounded_sheets(archive, file.name)
                 yield from _sheets(file, is_heading)
                 return
             for member in filter(_may_be_a_table, members):
                 name = f"{file.name}/{member.filename}"
-                inner = file.inner(name, lambda member=member: archive.open(member))  # type: ignore[misc]
+                inner = file.inner(name, partial(archive.open, member))
                 yield from _loaders(inner, is_heading, encoding)
     elif start.startswith(_OLD_WORKBOOK):
         yield from _sheets(file, is_heading)
@@ -176,6 +175,20 @@ def _members(archive: zipfile.ZipFile, file: File) -> list[zipfile.ZipInfo]:
     size = sum(member.file_size for member in members)
     _require_size(size, file.limit_bytes, file.name, "unpacked, is")
     return members
+
+
+def _require_bounded_sheets(workbook: zipfile.ZipFile, name: str) -> None:
+    """A sheet is loaded as a full grid, so one stray cell far away can take all memory."""
+    size = sum(member.file_size for member in workbook.infolist())
+    _require_size(size, 4 * limits.WHOLE_FILE_BYTES, name, "unpacked, is")
+    for member in workbook.namelist():
+        with workbook.open(member) as part:
+            last = re.search(rb'<dimension ref="\w+:([A-Z]{1,3})([0-9]{1,9})"', part.read(4096))
+        if last:
+            columns = sum(26**n * (letter - 64) for n, letter in enumerate(reversed(last[1])))
+            if columns * int(last[2]) > limits.SHEET_CELLS:
+                cause = f"has a sheet of more than the limit of {limits.SHEET_CELLS:,} cells"
+                raise InputError(cause, "Delete the stray cells, or save it as CSV.", name)
 
 
 def _may_be_a_table(member: zipfile.ZipInfo) -> bool:
@@ -209,7 +222,7 @@ def _sheets(file: File, is_heading: IsHeading) -> Iterator[Callable[[], Table]]:
     with _unpacking(file.name, fastexcel.FastExcelError):
         book = fastexcel.read_excel(file.content())
     for sheet in book.sheet_names:
-        yield lambda sheet=sheet: load(sheet)  # type: ignore[misc]
+        yield partial(load, sheet)
 
 
 @contextmanager
@@ -218,6 +231,8 @@ def _unpacking(name: str, *more: type[Exception]) -> Iterator[None]:
         yield
     except PermissionError:
         raise InputError("may not be read", "Check its permissions.", name) from None
+    except NotImplementedError:
+        raise InputError("is packed in a way that is not known", "Unpack it first.", name) from None
     except (*_DAMAGE, OSError, UnicodeError, *more) as error:
         detail = str(error).partition("\n")[0][:100]
         raise InputError(f"is damaged or cut off ({detail})", "Copy it again.", name) from None

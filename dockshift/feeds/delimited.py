@@ -69,7 +69,9 @@ def read_delimited(chunks: Chunks, name: str, is_heading: IsHeading, encoding: s
                 yield parser.parse(piece, count, line, keys)
                 line += count
         if decoder.guessed:
-            parser.note(f"{decoder.guessed}; if names look wrong, state its encoding")
+            parser.note(
+                f"{decoder.guessed}; if names look wrong, state its encoding or save it as UTF-8"
+            )
 
     first = lines[above + 1 :][:SAMPLE_ROWS]
     sample = parser.parse("\n".join([*first, ""]).encode(), len(first), above + 2, list(headings))

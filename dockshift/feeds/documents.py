@@ -15,7 +15,7 @@ _WRAPPERS = 3
 
 def parse_json(raw: bytes, name: str) -> Any:
     """One JSON value, or a list of them if the text holds one to a line."""
-    text = decode(raw)
+    text = decode(raw, name)
     try:
         try:
             return json.loads(text)
@@ -34,12 +34,15 @@ def parse_json(raw: bytes, name: str) -> Any:
 
 def as_text(value: Any) -> str | None:
     """A JSON value as the cell that a CSV export would hold."""
+    if isinstance(value, str) and value.isascii():
+        return value
     if isinstance(value, dict) and len(value) == 1:  # A wrapper, such as {"$date": …}.
         (value,) = value.values()
     if value is None or isinstance(value, dict | list):
         return None
     if isinstance(value, float) and value.is_integer():
         value = int(value)
+    # JSON can spell half of a surrogate pair, which is no text.
     return str(value).encode(errors="replace").decode()
 
 
@@ -48,11 +51,13 @@ def records_table(document: Any, name: str) -> Table:
     records = [_flattened(record) for record in _longest_list(document, _WRAPPERS)]
     if not records:
         raise WrongTableError("holds no list of records", "Check that it is the right file.", name)
-    fields = keyed((as_text(f) or "" for f in {f: 0 for r in records for f in r}), name)
-    originals = dict(zip(fields, {f: 0 for r in records for f in r}, strict=True))
-    cells = {key: [as_text(r.get(field)) for r in records] for key, field in originals.items()}
-    frame = pl.DataFrame(cells, dict.fromkeys(fields, pl.String))
-    return from_frame(frame.lazy(), name, list(fields.values()), first_row=1)
+    fields = list(dict.fromkeys(field for record in records for field in record))
+    headings = keyed((as_text(field) or "" for field in fields), name)
+    frame = pl.DataFrame(
+        pl.Series(key, [as_text(record.get(field)) for record in records], pl.String)
+        for key, field in zip(headings, fields, strict=True)
+    )
+    return from_frame(frame.lazy(), name, list(headings.values()), first_row=1)
 
 
 def _longest_list(value: Any, depth: int) -> list[dict]:
@@ -66,12 +71,10 @@ def _longest_list(value: Any, depth: int) -> list[dict]:
 def _flattened(record: dict) -> dict:
     match record:
         case {"geometry": {"coordinates": [lon, lat, *_]}, "properties": dict(properties)}:
-            own_id = {"feature id": record["id"]} if "id" in record else {}
-            return {"lat": lat, "lon": lon} | {
-                key: value
-                for key, value in (properties | own_id).items()
-                if key not in ("lat", "lon")
-            }
+            stated = {key: value for key, value in properties.items() if key not in ("lat", "lon")}
+            return {"lat": lat, "lon": lon, **stated, "feature id": record.get("id")}
         case {"properties": dict(properties)}:
             return properties
+        case {"position": {"lat": lat, "lng": lon}} | {"position": {"lat": lat, "lon": lon}}:
+            return record | {"lat": lat, "lon": lon}
     return record

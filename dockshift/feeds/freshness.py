@@ -20,13 +20,14 @@ def stale_status_alert(city: City, status_at: datetime | None, shift_start: date
         return None
     age_h = (min(shift_start, datetime.now(UTC)) - status_at) / timedelta(hours=1)
     age = f"{age_h:.0f} hours" if age_h < 72 else f"{age_h / 24:,.0f} days"
-    old = f"station status is stale: it is {age} old, from {status_at.astimezone(city.zone_info):%Y-%m-%d %H:%M}"
+    local = status_at.astimezone(city.zone_info)
+    old = f"The station status is stale: it is {age} old, from {local:%Y-%m-%d %H:%M}"
     limit_h = city.inputs.max_status_age_h
     if limit_h is None and is_url(city.inputs.status or city.inputs.stations):
         limit_h = LIVE_FEED_REFUSED_AFTER_H
     if limit_h is not None and age_h > limit_h:
         remedy = f"Bring the feed up to date, or raise inputs.max_status_age_h from {limit_h:g}."
-        raise InputError(f"The {old}", remedy)
+        raise InputError(old, remedy)
     if age_h > FLAGGED_AFTER_H:
-        return f"The {old}. Stations may hold other numbers of bikes than this plan assumes."
+        return f"{old}. Stations may hold other numbers of bikes than this plan assumes."
     return None

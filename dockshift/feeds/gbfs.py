@@ -1,6 +1,7 @@
 """GBFS 1.0 to 3.0, flattened to the same text cells that a table of stations or stock holds."""
 
 import re
+from datetime import datetime, timedelta
 from typing import Any
 
 import polars as pl
@@ -8,6 +9,7 @@ import polars as pl
 from dockshift.errors import InputError
 from dockshift.feeds.documents import as_text
 from dockshift.feeds.table import RAGGED, ROW
+from dockshift.feeds.times import parse_times, to_utc
 
 _TYPE_WORDS = {
     "other": r"scooter|moped|\bcar\b|^other",
@@ -82,6 +84,16 @@ def status_cells(document: Any, name: str, vehicle_types: Any) -> pl.DataFrame:
         }
 
     return _frame([cells(station) for station in stations])
+
+
+def overdue(document: Any, now: datetime) -> timedelta | None:
+    """How long ago a feed promised, by its `ttl`, to be updated."""
+    if not is_feed(document):
+        return None
+    stated = pl.Series([as_text(document.get("last_updated"))], dtype=pl.String)
+    updated = to_utc(parse_times(stated, lambda: "day-first"), "UTC", "null").item()
+    ttl_s = min(_total([document.get("ttl")]) or 0, 1e9)
+    return updated and now - updated - timedelta(seconds=ttl_s)
 
 
 def system(document: Any) -> dict[str, str]:

@@ -35,7 +35,7 @@ class Heading(NamedTuple):
 
 def words(text: str) -> list[str]:
     """The folded words of a heading, split at case changes too."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text)
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text)
     return re.findall(r"[^\W\d_]+|\d+|#", fold(spaced.replace("º", "o").replace("N°", "No")))
 
 

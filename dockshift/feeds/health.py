@@ -90,8 +90,8 @@ def history_summary(history: pl.DataFrame) -> list[str]:
         (history["bikes"] == level).sum() / len(history) for level in (0, history["docks"])
     )
     return [
-        f"Status snapshots archived: {history['observed_at'].n_unique():,}. Stations stood empty in "
-        f"{_percent(empty)} of them and full in {_percent(full)}."
+        f"Status snapshots archived: {history['observed_at'].n_unique():,}. Stations stood "
+        f"empty in {_percent(empty)} of them and full in {_percent(full)}."
     ]
 
 

@@ -4,6 +4,7 @@ FILE_BYTES = 64 << 30
 WHOLE_FILE_BYTES = 512 << 20  # For formats that are read in one piece: JSON and workbooks.
 LINE_BYTES = 1 << 20
 COLUMNS = 2_000
+SHEET_CELLS = 50_000_000
 
 UNPACKED_BYTES = 256 << 20
 UNPACKED_RATIO = 250

@@ -21,8 +21,11 @@ _METRES_PER_DEGREE = 111_195
 _LEADING_CODE = re.compile(
     r"^\(?((?:[a-z]{1,4}-)?\d+[a-z]?)(?:\)|\.|\s*[-–:]\s|(?<=\d{3})\s)\s*(.+)"
 )
-_SHORT_FORMS = {"street": "st", "saint": "st", "avenue": "ave", "av": "ave", "road": "rd",
-    "boulevard": "blvd", "drive": "dr", "square": "sq", "place": "pl", "north": "n", "south": "s", "east": "e", "west": "w"}  # fmt: skip
+_SHORT_FORMS = dict(
+    pair.split(":")
+    for pair in """street:st saint:st avenue:ave av:ave road:rd boulevard:blvd drive:dr square:sq
+        place:pl north:n south:s east:e west:w""".split()  # noqa: SIM905
+)
 
 
 class Place(NamedTuple):
@@ -42,6 +45,8 @@ class Match(NamedTuple):
 def id_key(text: str) -> str:
     """The same for `007`, `7` and `7.0`, and for `5297.10` and `5297.1`."""
     text = fold(text).strip()
+    if re.fullmatch(r"[0-9]\.[0-9]+e\+0?[0-9]", text):
+        text = str(float(text))
     if found := re.fullmatch(r"0*(\d+)(?:[.,](\d*?)0*)?", text):
         return f"{found[1]}.{found[2]}" if found[2] else found[1]
     return text

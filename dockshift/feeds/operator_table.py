@@ -1,5 +1,6 @@
 """Small tables that an operator keeps by hand, such as zones, targets or van positions."""
 
+import logging
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
@@ -13,6 +14,8 @@ from dockshift.feeds.matching import Directory
 from dockshift.feeds.rejects import RAGGED_REASON
 from dockshift.feeds.table import RAGGED, ROW, Table
 from dockshift.validation import suggest
+
+log = logging.getLogger(__name__)
 
 
 def read_operator_table(
@@ -50,6 +53,8 @@ def read_operator_table(
 
     table, keys = next(read_tables(File.at(path), recognise, is_heading, None, []))
     rows = table.whole()
+    for note in table.notes:
+        log.warning("%s %s", path, note)
 
     def refuse(where: pl.Series, cause: str, shown: pl.Series) -> None:
         if where.any():
@@ -71,8 +76,8 @@ def read_operator_table(
                 cells.is_null() & text.is_not_null(), f"'{column}' is {{!r}}, not a number", text
             )
         else:
-            read = values.id_reader(text)
-            cells = values.relabel(text, lambda cell, read=read: read(cell) or cell)  # type: ignore[misc]
+            # A zone may well be called "NA".
+            cells = values.relabel(text, values.id_reader(text)).fill_null(text)
         found.append(cells.alias(column))
     return pl.DataFrame([*found, rows[ROW]])
 

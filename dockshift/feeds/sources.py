@@ -1,6 +1,7 @@
 """From what a city file names (paths, patterns, folders, URLs, GBFS discovery) to files."""
 
 import hashlib
+import logging
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -12,6 +13,8 @@ from dockshift.feeds import gbfs
 from dockshift.feeds.containers import PACKED_SUFFIXES, TABLE_SUFFIXES, File
 from dockshift.validation import suggest
 
+log = logging.getLogger(__name__)
+
 SUFFIXES = (*TABLE_SUFFIXES, *PACKED_SUFFIXES, ".geojson", ".osm", ".xml", ".pbf", ".bz2")
 _DISCOVERY_BYTES = 1 << 18
 
@@ -22,7 +25,7 @@ def check(key: str) -> str:
 
 def expand(source: str, remedy: str) -> list[str]:
     """The URL itself, or the files that a path, folder or pattern stands for."""
-    if is_url(source) or Path(source).is_file():
+    if is_url(source) or (Path(source).exists() and not Path(source).is_dir()):
         return [source]
     root, pattern = _split(source)
     paths = (str(path) for path in root.glob("/".join(pattern)) if path.is_file())
@@ -134,12 +137,11 @@ class Fetcher:
     def vehicle_types(self, status: str, stations: str) -> File | None:
         """The feed that a discovery file lists, or a file saved beside the status."""
         for address in (status, stations):
-            if (is_url(address) and address not in self.validators) or (
-                feeds := self.feeds(address)
-            ) is None:
-                continue
-            if "vehicle_types" in feeds:
-                return self.open(feeds["vehicle_types"])
+            try:
+                if "vehicle_types" in (feeds := self.feeds(address) or {}):
+                    return self.open(feeds["vehicle_types"])
+            except InputError as failure:  # A fresh status without types beats a stale one.
+                log.warning("No vehicle types from %s: %s", failure.file, failure.cause)
         beside = Path(status).with_name("vehicle_types.json")
         return File.at(beside) if not is_url(status) and beside.is_file() else None
 

@@ -7,7 +7,7 @@ import polars as pl
 from dockshift.feeds.containers import File, read_tables
 from dockshift.feeds.headings import Heading, squashed, understand
 from dockshift.feeds.reading import Findings, Reading
-from dockshift.feeds.table import RAGGED, ROW, Table
+from dockshift.feeds.table import RAGGED, ROW, Table, WrongTableError
 
 _ABOUT_A_STATION = ("station", "dock", "bike", "rental")
 _FITS: dict[str, Callable[[Heading], bool]] = {
@@ -15,12 +15,9 @@ _FITS: dict[str, Callable[[Heading], bool]] = {
     "lon": lambda h: h.has("lon"),
     "short_name": lambda h: h.has("short") and h.has("name"),
     "name": lambda h: h.has("name") and not h.has("detail"),
-    "free_docks": lambda h: h.has("free") and h.has("dock") and not h.has("bike"),
+    "free_docks": lambda h: h.has("free") and h.has("dock"),
     "ebikes": lambda h: h.has("electric") and not h.has("broken", "dock"),
-    "docks": lambda h: (
-        (h.has("capacity", "dock") and not h.has("free", "broken", "detail", "station"))
-        or h.has("capacity")
-    ),
+    "docks": lambda h: h.has("capacity", "dock") and not h.has("free", "broken", "detail", "id"),
     "bikes": lambda h: (
         (h.has("bike") or (h.has("free") and h.only("free")))
         and not h.has("broken", "station", "detail", "dock")
@@ -29,7 +26,13 @@ _FITS: dict[str, Callable[[Heading], bool]] = {
     "observed_at": lambda h: h.has("time", "update") and not h.has("detail"),
     "position": lambda h: h.has("position") or (h.has("station") and h.only("station", "position")),
 }
-_AXES = {"x": "lon", "y": "lat"}
+_BY_EXACT_NAME = {
+    "x": "lon",
+    "y": "lat",
+    "isinstalled": "installed",
+    "isrenting": "renting",
+    "isreturning": "returning",
+}
 _NUMBER = r"(-?\d+\.\d+)"
 
 
@@ -40,6 +43,8 @@ def station_cells(
     stated = {squashed(heading): role for role, heading in reading.station_columns.items()}
 
     def recognise(table: Table) -> tuple[Table, dict[str, pl.Expr]]:
+        if table.sample.is_empty():
+            raise WrongTableError("has a header but no stations", "Export it again.", table.name)
         columns = _find(table, stated)
         for role, what in {"station": "the station's id or name", **needed}.items():
             if role not in columns:
@@ -49,7 +54,7 @@ def station_cells(
 
     def is_heading(cell: str) -> bool:
         heading = understand(cell)
-        return squashed(cell) in (*stated, *_AXES) or (
+        return squashed(cell) in (*stated, *_BY_EXACT_NAME) or (
             bool(heading.meanings) and not heading.unknown
         )
 
@@ -85,8 +90,8 @@ def _find(table: Table, stated: Mapping[str, str]) -> dict[str, pl.Expr]:
         if found:
             keys.setdefault(role, found[0])
     for key, text in squash.items():
-        if text in _AXES:
-            keys.setdefault(_AXES[text], key)
+        if text in _BY_EXACT_NAME:
+            keys.setdefault(_BY_EXACT_NAME[text], key)
     for key in unclaimed(lambda h: h.has("station") and h.only(*_ABOUT_A_STATION)):
         keys.setdefault("station" if mostly(key, r"^\S*\d\S*$") else "name", key)
     if codes := unclaimed(lambda h: h.has("id") and h.only("id", "station")):

@@ -104,12 +104,10 @@ def take_stock(city: City, listed: pl.DataFrame, status: pl.DataFrame | None) ->
 
 def with_listed_ids(status: pl.DataFrame, listed: pl.DataFrame) -> pl.DataFrame:
     """A table of stock may call stations by name or short name, or lack their leading zeros."""
-    used = status["station"].unique()
-    if used.is_in(listed["station"].implode()).sum() > 0.9 * min(len(used), len(listed)):
-        return status
-    directory = Directory(listed)
-    ids = {text: directory.find(text) or text for text in used}
-    return status.with_columns(pl.col("station").replace(ids))
+    directory = Directory(listed.join(status, on="station", how="anti"))
+    strangers = status.join(listed, on="station", how="anti")["station"].unique()
+    ids = {text: found for text in strangers if (found := directory.find(text))}
+    return status.with_columns(pl.col("station").replace(ids)) if ids else status
 
 
 def usable_counts(rows: pl.DataFrame) -> pl.DataFrame:

@@ -1,8 +1,11 @@
 """Turning bytes into text, in whatever encoding a file was saved."""
 
 import codecs
+import logging
 import re
 import unicodedata
+
+log = logging.getLogger(__name__)
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -65,11 +68,15 @@ class Decoder:
         return lines.decode(self.code_page, errors)
 
 
-def decode(raw: bytes) -> str:
-    """A whole file's text, without its byte-order mark."""
+def decode(raw: bytes, name: str | None = None) -> str:
+    """A whole file's text, without its byte-order mark. With a `name`, a guess is reported."""
     if encoding := wide_encoding(raw):
         return raw.decode(encoding, "replace")
-    return Decoder().decode(raw.removeprefix(codecs.BOM_UTF8))
+    decoder = Decoder()
+    text = decoder.decode(raw.removeprefix(codecs.BOM_UTF8))
+    if name and decoder.guessed:
+        log.warning("%s %s; if names look wrong, save it as UTF-8", name, decoder.guessed)
+    return text
 
 
 def require_encoding(name: str) -> str:

@@ -34,8 +34,9 @@ _MONTHS = [
 ]
 _MONTH_NUMBERS = {name: n for n, names in enumerate(_MONTHS, 1) for name in names.split()}
 _COMMON = re.compile(
-    r"(?:(?P<iso>\d{4})|\d\d?)(?P<mark>[-/.])\d\d?(?P=mark)(?P<last>\d\d?|\d{4})(?P<gap>[ T])\d\d?:\d\d"
-    r"(?P<seconds>:\d\d)?(?P<fraction>\.\d+)?(?P<half> [AP]M)?(?P<zone>Z| UTC|[+-]\d\d:?\d\d)?",
+    r"(?:(?P<iso>\d{4})|\d\d?)(?P<mark>[-/.])\d\d?(?P=mark)(?P<last>\d\d?|\d{4})(?P<gap>[ T])"
+    r"\d\d?:\d\d(?P<seconds>:\d\d)?(?P<fraction>\.\d+)?(?P<half> [AP]M)?"
+    r"(?P<zone>Z| UTC|[+-]\d\d:?\d\d)?",
     re.ASCII,
 )
 _ANY = r"""(?x) ^(?:\pL+\.?,?\ )??

@@ -11,7 +11,8 @@ from dockshift.feeds.table import Table
 from dockshift.feeds.times import parse_times
 
 SIDES = ("start", "end")
-_CLOCK = r"(?i)^((1899|1900|1904)-\d\d-\d\d[ T])?(\pL+ ?)?\d\d?([:.h]\d\d){1,2}([.,]\d+)? ?([ap]\.? ?m\.?|z|[+-][\d:]+)?$"
+_CLOCK = r"""(?ix) ^((1899|1900|1904)-\d\d-\d\d[\ T])? (\pL+\ ?)?
+    \d\d?([:.h]\d\d){1,2}([.,]\d+)? \ ?([ap]\.?\ ?m\.?|z|[+-][\d:]+)?$"""
 _NOT_A_TIME = ("id", "name", "station", "duration", "lat", "lon", "detail", "dock", "rider")
 _NOT_A_STATION = ("time", "duration", "lat", "lon", "position", "detail", "dock", "capacity")
 _SIDE_WORDS = ("start", "end", "stop", "rental")
@@ -155,7 +156,7 @@ def _station_and_name(
             continue
         codes = cells.str.contains(r"^\S*\d\S*$").sum() > len(cells) / 2
         role = "name" if heading.has("name") else "id" if heading.has("id") or codes else "name"
-        rank = (not heading.has("id", "name"), not placed, heading.unknown)
+        rank = (not placed, not heading.has("id", "name"), heading.unknown)
         if role not in best or rank < best[role][0]:
             best[role] = rank, key
     station, name = (best[role][1] if role in best else None for role in ("id", "name"))

@@ -8,6 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from dockshift.errors import InputError
+from dockshift.feeds.ahead import one_ahead
 from dockshift.feeds.containers import File, read_tables
 from dockshift.feeds.headings import squashed, understand
 from dockshift.feeds.reading import Findings, Reading
@@ -52,7 +53,7 @@ def read_trips(
     )
     for number, log in enumerate(logs):
         if isinstance(log, _Log):
-            for batch in log.table.batches(log.keys(details)):
+            for batch in one_ahead(log.table.batches(log.keys(details))):
                 yield number, log.convert(batch, findings, details)
             findings.close(log.table)
         else:
@@ -170,10 +171,11 @@ class _Log:
     def _duration_unit_s(self) -> float | None:
         key = str(self.columns.duration)
         heading = self.table.headings[key]
+        letter = re.search(r"[(_\[]([smh])[)\]]?$", heading)
+        if letter:
+            return {"s": 1.0, "m": 60.0, "h": 3600.0}[letter[1]]
         for unit, seconds in _UNIT_S.items():
-            if understand(heading).has(unit) or (
-                re.search(rf"[(_\[]{unit[0]}[)\]]?$", heading) and unit != "milliseconds"
-            ):
+            if understand(heading).has(unit):
                 return seconds
         median = numbers(self.table.sample[key]).median()
         if not isinstance(median, float):

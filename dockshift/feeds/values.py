@@ -11,6 +11,7 @@ from dockshift.feeds.vocabulary import NO_STATION
 
 _GROUPED = r"^-?[1-9]\d{0,2}(,\d{3})+(\.\d+)?$"
 _SECONDS_IN = {"d": 86_400, "h": 3_600, "m": 60, "s": 1}
+_FORMULA = re.compile(r"[=+@]|-.*[^\d. ]")
 _NO_STATION = re.compile(NO_STATION, re.IGNORECASE)
 
 
@@ -78,7 +79,7 @@ def relabel(text: pl.Series, read: Callable[[str], str | None] = label) -> pl.Se
 
 def as_spreadsheet_text(cell: str) -> str:
     """Text that a spreadsheet would run as a formula gets an apostrophe before it."""
-    return f"'{cell}" if re.match(r"[=+@]|-.*[^\d. ]", cell) else cell
+    return f"'{cell}" if _FORMULA.match(cell) else cell
 
 
 def write_csv(table: pl.DataFrame, path: Path) -> None:

@@ -6,11 +6,11 @@ Czech, Turkish, Russian, Korean, Japanese and Chinese. Case and accents do not c
 
 WORDS = {
     "start": """start started starting strt begin beginning from origin origination orig departure
-        depart departed checkout unlock unlocked unplug pickup pick undock source
+        depart departed checkout unlock unlocked unplug pickup pick undock
         début départ origine emprunt sortie inicio inicial origen retiro salida desenganche origem
         retirada partida saída inizio partenza prelievo ritiro inici sortida
-        von beginn anfang abfahrt ausleihe ausleih entleih entlehn abhol abholung vertrek herkomst
-        fra från avgang avgång afgang lähtö alku aloitus
+        von van beginn anfang abfahrt ausleihe ausleih entleih entlehn abhol abholung vertrek
+        herkomst fra från avgang avgång afgang lähtö alku aloitus
         początek początkowa początkowej rozpoczęcia startu startowa začátek začátku výchozí
         başlangıç начало начала отправления 출발 시작 開始 出発 开始 起始 起点 起點 出发 借出""",
     "end": """end ended ending to until destination dest arrival arrive arrived return returned
@@ -25,7 +25,7 @@ WORDS = {
     # These name a side only where no word above does: "stop time", but "start stop".
     "stop": "stop stopp stopped",
     "rental": """rental rent rented hire borrow lease alquiler préstamo aluguel noleggio miete miet
-        verhuur huur uitleen van utleie lainaus wynajmu wynajem wypożyczenia wypożyczenie výpůjčky
+        verhuur huur uitleen utleie lainaus wynajmu wynajem wypożyczenia wypożyczenie výpůjčky
         аренды 대여 貸出 借车 借車 租借 租车""",
     "station": """station stations statn stn kiosk terminal hub location place point port stand
         emplacement borne estación cicloestación estação estació stazione stallo standort

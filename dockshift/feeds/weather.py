@@ -2,6 +2,7 @@
 
 import re
 from functools import cache
+from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
 
@@ -11,7 +12,7 @@ from dockshift.config.city import City
 from dockshift.errors import InputError
 from dockshift.feeds.containers import File, read_tables
 from dockshift.feeds.documents import as_text
-from dockshift.feeds.headings import understand
+from dockshift.feeds.headings import squashed, understand
 from dockshift.feeds.reading import Findings, Reading
 from dockshift.feeds.rejects import RAGGED_REASON, Rule
 from dockshift.feeds.table import RAGGED, Table, from_frame
@@ -59,6 +60,8 @@ def read_weather(file: File, reading: Reading, findings: Findings) -> pl.DataFra
         temperature_c=_temperature_c(cells, headings),
         precipitation_mm=_precipitation_mm(cells, headings),
     )
+    patterns = {"temperature_c": (_TEMPERATURE,), "precipitation_mm": _PRECIPITATION}
+    measured = [column for column, words in patterns.items() if _key(headings, *words)]
     temperature, precipitation = pl.col("temperature_c"), pl.col("precipitation_mm")
     rules: list[Rule] = [
         (RAGGED_REASON, pl.col(RAGGED), pl.col("c0")),
@@ -73,6 +76,8 @@ def read_weather(file: File, reading: Reading, findings: Findings) -> pl.DataFra
     rows = findings.rejects.sift(rows, table.name, rules).unique("at", keep="first").sort("at")
     findings.rejects.require_few(reading.max_reject_share, table.name)
     findings.close(table)
+    if blank := len(rows) - len(rows.drop_nulls(measured)):
+        findings.notes.append(f"Rows of {Path(table.name).name} with a value missing: {blank:,}.")
     if rows.select(pl.col("at").diff().min() >= pl.duration(hours=23)).item() or rows.is_empty():
         raise InputError("does not hold hourly weather", "Export it by the hour.", table.name)
     return _hourly(rows, rain_fell_before=offset_s is not None)
@@ -140,8 +145,10 @@ def _key(headings: dict[str, str], *patterns: str) -> str | None:
 def _stated_offset_s(table: Table) -> int | None:
     """Open-Meteo writes a whole file at one offset, whatever the season."""
     for names, cells in zip(table.preamble, table.preamble[1:], strict=False):
-        stated = dict(zip((name.strip().lower() for name in names), cells, strict=False))
-        if found := re.fullmatch(r"\s*(-?[0-9]{1,5})([.,]0)?\s*", stated.get(_OFFSET, "")):
+        stated = dict(zip((squashed(name) for name in names), cells, strict=False))
+        if found := re.fullmatch(
+            r"\s*(-?[0-9]{1,5})([.,]0)?\s*", stated.get(squashed(_OFFSET), "")
+        ):
             return int(found[1])
     return None
 

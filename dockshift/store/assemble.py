@@ -99,7 +99,10 @@ def _trips(
         used = places.sort("trip_ends", descending=True, maintain_order=True)
         names = used.select(pl.coalesce("id", "name")).to_series().drop_nulls()
         why = "; ".join(f"{count:,} are {reason}" for reason, count in found.dropped.items())
-        cause = f"no trip matches a station: {why}. The logs use {some(names, 3)}, and the station list {some(planned, 3)}"
+        cause = (
+            f"no trip matches a station: {why}. The logs use {some(names, 3)}, "
+            f"and the station list {some(planned, 3)}"
+        )
         remedy = (
             "Check `area`, and that both are of one system; or pair them in inputs.station_aliases."
         )

@@ -5,6 +5,7 @@ import logging
 import os
 import re
 from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime, timedelta
 from functools import partial
 from pathlib import Path
 
@@ -13,6 +14,7 @@ import polars as pl
 from dockshift.config.city import City
 from dockshift.config.section import is_url
 from dockshift.errors import InputError
+from dockshift.feeds import gbfs
 from dockshift.feeds.containers import File
 from dockshift.feeds.demand_trips import merge_places, places_in
 from dockshift.feeds.reading import Findings, Reading
@@ -30,6 +32,7 @@ log = logging.getLogger(__name__)
 
 READERS_VERSION = 1  # Raise it when a reader changes what a file reads as.
 _FILES_AT_ONCE = min(os.cpu_count() or 1, 4)
+_FROZEN_AFTER = timedelta(hours=1)
 _FEEDS = {"stations": "station_information", "status": "station_status"}
 
 
@@ -73,13 +76,13 @@ class Refresh:
             entry = self._current(kind, address, old)
         except InputError as error:
             # A plan can do without weather, but not without anything else.
-            if not (self.lenient and _is_remote(error) and (old or kind == "weather")):
+            if not (self.lenient and is_url(str(error.file)) and (old or kind == "weather")):
                 raise
             failure = f"{error.file}: {error.cause}"
             entry = old or Entry(kind=kind, address=stored_address(address), sha256="", settings="")
             self.store.put(entry.model_copy(update={"failure": failure}))
             return None
-        self.store.put(entry)
+        self.store.put(entry.model_copy(update={"failure": None}))
         if old and (old.sha256, old.settings, old.parts) == (
             entry.sha256,
             entry.settings,
@@ -92,27 +95,32 @@ class Refresh:
         return f"{'Changed' if old else 'New'} {kind}: {_short_name(address)}{rows}."
 
     def _current(self, kind: Kind, address: str, old: Entry | None) -> Entry:
+        """The entry for what an address holds now. It is read only if that has changed."""
+        file = self.fetcher.feed(address, _FEEDS[kind]) if kind in _FEEDS else None
         types = None
-        if kind == "status":
-            self.fetcher.open(address)
+        if file and kind == "status":
+            _warn_if_frozen(file)
             types = self.fetcher.vehicle_types(address, stations_address(self.city))
-        described = repr((READERS_VERSION, self.reading, types and _meaning(types)))
-        settings = "" if kind == "streets" else hashlib.sha256(described.encode()).hexdigest()[:16]
-        same = old if old and old.settings == settings and self.store.is_whole(old) else None
-        if kind in _FEEDS:
-            file = self.fetcher.feed(address, _FEEDS[kind])
-        elif found := self.fetcher.open_if_changed(address, same.stamp if same else {}):
-            file = found
-        else:
-            assert same
-            return same.model_copy(update={"failure": None})
+        settings = "" if kind == "streets" else self._settings(types)
+        kept = old if old and old.settings == settings and self.store.is_whole(old) else None
+        file = file or self.fetcher.open_if_changed(address, kept.stamp if kept else {})
+        if file is None:
+            assert kept
+            return kept
         assert file.path
-        stamp = self.fetcher.validators.get(address, {}) if is_url(file.name) else _stamp(file.path)
-        unchanged = same and not is_url(file.name) and same.stamp == stamp
-        digest = same.sha256 if same and unchanged else sha256(file.path)
-        if same and same.sha256 == digest:
-            return same.model_copy(update={"stamp": stamp, "failure": None})
-
+        local = not is_url(file.name)
+        stamp = (
+            _stamp(file.path)
+            if local
+            else self.fetcher.validators[address]
+            if kind not in _FEEDS
+            else {}
+        )
+        if kept and local and kept.stamp == stamp:
+            return kept
+        digest = sha256(file.path)
+        if kept and kept.sha256 == digest:
+            return kept.model_copy(update={"stamp": stamp})
         entry = Entry(
             kind=kind,
             address=stored_address(address),
@@ -120,26 +128,35 @@ class Refresh:
             settings=settings,
             stamp=stamp,
         )
-        findings = Findings()
-        if kind == "trips":
-            log.info("Reading %s", _short_name(address))
-            self._add_trips(entry, file, findings)
-        elif kind == "streets":
+        if kind == "streets":
             name = re.sub(r"[^\w.-]", "_", _short_name(address))[-100:]
             entry.parts = [[self.store.add_file(kind, file.path, f"{digest[:12]}-{name}")]]
         else:
-            table = self._table(kind, file, types, old, findings)
-            entry.parts = [[self.store.add_table(kind, table)]]
-            if kind == "status":
+            self._read(entry, file, types, old)
+        return entry
+
+    def _settings(self, vehicle_types: File | None) -> str:
+        document = vehicle_types and vehicle_types.json()
+        # Not the feed's bytes, which change with its time stamp alone.
+        types = document.get("data") if isinstance(document, dict) else None
+        return hashlib.sha256(ascii((READERS_VERSION, self.reading, types)).encode()).hexdigest()[
+            :16
+        ]
+
+    def _read(self, entry: Entry, file: File, types: File | None, old: Entry | None) -> None:
+        findings = Findings()
+        if entry.kind == "trips":
+            log.info("Reading %s", Path(file.name).name)
+            self._add_trips(entry, file, findings)
+        else:
+            table = self._table(entry.kind, file, types, old, findings)
+            entry.parts = [[self.store.add_table(entry.kind, table)]]
+            if entry.kind == "status":
                 entry.archive = self._archived(table, old.archive if old else {})
         rejects = findings.rejects
-        entry.rows_read, entry.rejected, entry.notes = (
-            rejects.rows_read,
-            dict(rejects.counts),
-            findings.notes,
-        )
-        entry.rejects = self.store.add_table(kind, rejects.listed) if rejects.counts else None
-        return entry
+        entry.rows_read, entry.rejected = rejects.rows_read, dict(rejects.counts)
+        entry.rejects = self.store.add_table(entry.kind, rejects.listed) if rejects.counts else None
+        entry.notes = findings.notes
 
     def _add_trips(self, entry: Entry, file: File, findings: Findings) -> None:
         parts: dict[int, list[str]] = {}
@@ -175,14 +192,13 @@ class Refresh:
         return dict(sorted(archive.items()))
 
 
-def _is_remote(error: InputError) -> bool:
-    return is_url(str(error.file))
-
-
-def _meaning(vehicle_types: File) -> object:
-    """A live feed's bytes change with its time stamp alone."""
-    document = vehicle_types.json()
-    return document.get("data") if isinstance(document, dict) else None
+def _warn_if_frozen(status: File) -> None:
+    late = (
+        is_url(status.name) and status.is_json() and gbfs.overdue(status.json(), datetime.now(UTC))
+    )
+    if late and late > _FROZEN_AFTER:
+        hours = late / timedelta(hours=1)
+        log.warning("%s was due to be updated %.0f hours ago, by its own ttl", status.name, hours)
 
 
 def _stamp(path: Path) -> dict[str, str]:

@@ -28,7 +28,7 @@ _REBUILD = "Move the store aside and refresh to rebuild it from the sources."
 
 class Store:
     def __init__(self, folder: Path) -> None:
-        self.folder, self.scratch = folder, folder / "scratch"
+        self.folder, self.scratch = folder, folder / ".scratch"
         self._saved = _read_manifest(folder / "manifest.json")
         self._entries = {(entry.kind, entry.address): entry for entry in self._saved.entries}
 
@@ -90,7 +90,10 @@ class Store:
         shutil.rmtree(self.scratch, ignore_errors=True)
         named = {name for entry in self._saved.entries for name in entry.files()}
         drafts = list(self.folder.glob(".*.manifest.json"))
-        for path in drafts + [p for kind in get_args(Kind) for p in (self.folder / kind).glob("*")]:
+        ours = "[0-9a-f]" * 12 + "*"
+        for path in drafts + [
+            p for kind in get_args(Kind) for p in (self.folder / kind).glob(ours)
+        ]:
             if path.relative_to(self.folder).as_posix() not in named and path.is_file():
                 path.unlink()
 

@@ -1,0 +1,115 @@
+"""One trip, from station 7 (Ash) to 9 (Bay), in the layouts of many operators and languages."""
+
+import pytest
+
+from dockshift.errors import InputError
+from dockshift.feeds.reading import Findings
+from tests.feeds.helpers import saved, trips_in
+
+A, B = "2024-05-13 08:00:00", "2024-05-13 08:10:00"
+TIMES = (f"{A}+02:00", f"{B}+02:00")
+BY_ID = {
+    "Trip Id,Trip  Duration,Start Station Id,Start Time,Start Station Name,End Station Id,End Time,"
+    "End Station Name,Bike Id": "1,600,7,05/13/2024 08:00,Ash,9,05/13/2024 08:10,Bay,55",
+    "trip_id,duration,start_time,end_time,start_station,start_lat,start_lon,end_station,"
+    "trip_route_category": "1,10,5/13/2024 8:00,5/13/2024 8:10,7,59.9,10.7,9,One Way",
+    "Start date,Start station,Start station number,End date,End station,End station number,"
+    "Total duration (Seconds)": f"{A},Ash,7,{B},Bay,9,600",
+    "seq_id,status,duration,start_date,strt_statn,end_date,end_statn,gender": (
+        f"1,Closed,600,{A},7,{B},9,1"
+    ),
+    "Trip ID,Checkout Date,Checkout Time,Checkout Kiosk ID,Checkout Kiosk,Return Kiosk ID,"
+    "Return Kiosk,Trip Duration Minutes": "1,05/13/2024,8:00:00,7,Ash,9,Bay,10",
+    "id_recorrido,duracion_recorrido,fecha_origen_recorrido,id_estacion_origen,"
+    "nombre_estacion_origen,direccion_estacion_origen,fecha_destino_recorrido,"
+    "id_estacion_destino": f"1,600,{A},7,Ash,Calle 1,{B},9",
+    "fecha;idBike;trip_minutes;geolocation_unlock;address_unlock;unlock_date;locktype;unlocktype;"
+    "lock_date;station_unlock;dock_unlock;unlock_station_name;station_lock;dock_lock": (
+        f"2024-05-13;55;10;{{'type': 'Point'}};Calle 1;{A};STATION;STATION;{B};7;3;Ash;9;4"
+    ),
+    "Bici,Ciclo_Estacion_Retiro,Fecha_Retiro,Hora_Retiro,Ciclo_EstacionArribo,Fecha Arribo,"
+    "Hora_Arribo": "55,7,13/05/2024,08:00:00 a. m.,9,13/05/2024,8:10:00",
+    "BOOKING_HAL_ID;DATE_BOOKING;DATE_FROM;DATE_UNTIL;START_RENTAL_ZONE;START_RENTAL_ZONE_HAL_ID;"
+    "END_RENTAL_ZONE;END_RENTAL_ZONE_HAL_ID": f"1;2024-05-13 07:55:00;{A};{B};Ash;7;Bay;9",
+    "Date de départ;Date d'arrivée;N° station départ;N° station arrivée": f"{A};{B};7;9",
+    "Lähtöaika,Paluuaika,Lähtöaseman tunnus,Lähtöaseman nimi,Paluuaseman tunnus": (
+        "13.5.2024 klo 8.00,13.5.2024 klo 8.10,7,Ash,9"
+    ),
+    "자전거번호,대여일시,대여 대여소번호,대여거치대,반납일시,반납대여소번호,이용시간(분)": (
+        "SPB-1,2024-05-13 오전 8:00:00,7,3,2024-05-13 오전 8:10:00,9,10"
+    ),
+    "DataCorrida;HoraRetirada;HoraDevolucao;EstacaoRetirada;EstacaoDevolucao": (
+        "13/05/2024;08:00:00;08:10:00;7;9"
+    ),
+    "timestamp,duration_s,origin,destination": "1715580000,600,7,9",
+    "start_time_utc,end_time_utc,from,to": "2024-05-13 06:00,2024-05-13 06:10,7,9",
+    "Departure,Return,Departure slot,Departure station,Return slot,Return station": (
+        f"{A},{B},3,7,4,9"
+    ),
+    "Kaniny,Izaho,from_station,to_station": f"{B},{A},7,9",  # Unknown words, end first.
+}
+BY_NAME = [
+    "Ausleihzeit;Rückgabezeit;Ausleihstation;Rückgabestation",
+    "Startzeitpunkt;Endzeitpunkt;Startstation;Zielstation",
+    "Fahrtbeginn;Fahrtende;Von Station;Nach Station",
+    "Data de início;Data de fim;Estação de origem;Estação de destino",
+    "Data ora prelievo;Data ora restituzione;Stazione di prelievo;Stazione di restituzione",
+    "Inizio noleggio;Fine noleggio;Stazione partenza;Stazione arrivo",
+    "Starttid;Sluttid;Fra stasjon;Til stasjon",
+    "Starttidspunkt;Sluttidspunkt;Startstasjon;Sluttstasjon",
+    "Data wynajmu;Data zwrotu;Stacja wynajmu;Stacja zwrotu",
+    "Starttijd;Eindtijd;Vertrekstation;Aankomststation",
+    "Begintijd;Eindtijd;Van;Naar",
+    "利用開始日時;利用終了日時;貸出ポート名;返却ポート名",
+    "借车时间;还车时间;借车站点;还车站点",
+    "借車時間;還車時間;借車站;還車站",
+    "rent_time;return_time;rent_station;return_station",
+    "Время начала;Время окончания;Станция отправления;Станция прибытия",
+    "StartDateTime;StopDateTime;StartHub;EndHub",
+]
+
+
+@pytest.mark.parametrize("header", BY_ID)
+def test_ids_are_found_and_preferred(tmp_path, header):
+    assert trips_in(saved(tmp_path, f"{header}\n{BY_ID[header]}\n")) == [(*TIMES, "7", "9")]
+
+
+@pytest.mark.parametrize("header", BY_NAME)
+def test_names_are_found(tmp_path, header):
+    assert trips_in(saved(tmp_path, f"{header}\n{A};{B};Ash;Bay\n")) == [(*TIMES, "Ash", "Bay")]
+
+
+@pytest.mark.parametrize("duration", ["10", "600", "600000", "0:10:00", "10m 0s", '"10,0"'])
+def test_a_duration_stands_in_for_the_end(tmp_path, duration):
+    path = saved(tmp_path, f"start,duration,from,to\n{A},{duration},7,9\n")
+    assert trips_in(path) == [(*TIMES, "7", "9")]
+
+
+def test_a_unit_that_was_inferred_is_reported(tmp_path):
+    findings = Findings()
+    trips_in(saved(tmp_path, f"start,duration,from,to\n{A},10,7,9\n"), findings)
+    assert "read as minutes" in findings.notes[0]
+
+
+def test_with_one_date_a_trip_may_run_past_midnight(tmp_path):
+    path = saved(tmp_path, "date,start time,end time,from,to\n2024-05-13,23:55,00:05,7,9\n")
+    assert trips_in(path)[0][1] == "2024-05-14 00:05:00+02:00"
+
+
+def test_a_mapping_covers_what_is_not_recognised(tmp_path):
+    path = saved(tmp_path, f"Title\nqa,qb,qc,qd,qe\n2024-05-13,08:00,{B},7,9\n")
+    with pytest.raises(InputError, match=r"'qa', 'qb'.*trip_columns"):
+        trips_in(path)
+    columns = {
+        "started_at": ("QA", "qb"),
+        "ended_at": ("qc",),
+        "start_station": ("qd",),
+        "end_station": ("qe",),
+    }
+    assert trips_in(path, trip_columns=columns) == [(*TIMES, "7", "9")]
+
+
+def test_dates_without_times_are_refused(tmp_path):
+    path = saved(tmp_path, "start date,end date,from,to\n2024-05-13,2024-05-13,7,9\n")
+    with pytest.raises(InputError, match="the time at which trips start"):
+        trips_in(path)
