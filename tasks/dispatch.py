@@ -55,7 +55,8 @@ def advise_vans(
         advised = live.advise(city, stock.stations, driving, outlook, reports, hours_s)
     else:
         start, end = (datetime.fromtimestamp(s, city.zone_info) for s in (start_s, end_s))
-        alerts.append(f"The vans are off duty: they work from {start:%H:%M} to {end:%H:%M}.")
+        hours = f"{start:%H:%M} to {end:%H:%M} (dispatch.start and dispatch.end)"
+        alerts.append(f"The vans are off duty: they work from {hours}.")
         advised = [
             VanAdvice(van=r.name, capacity=r.capacity, load=r.load, stops=[]) for r in reports
         ]
