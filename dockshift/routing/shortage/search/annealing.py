@@ -3,47 +3,48 @@
 import numpy as np
 
 from dockshift.compiled import inner_kernel, kernel
+from dockshift.routing.shortage.search.chance import uniform
 from dockshift.routing.shortage.search.loading import assemble, change_stock, force, reload
-from dockshift.routing.shortage.search.moves import Span, propose, replace, uniform
+from dockshift.routing.shortage.search.moves import Span, propose, replace
 from dockshift.routing.shortage.search.prices import adopt, promise, spare_worth
 from dockshift.routing.shortage.search.records import Chain
+
+ROUNDING = 1e-11
 
 
 @kernel
 def anneal(chain: Chain, steps: int) -> None:
     """Try so many moves. The chain holds all state, so two short calls equal one long one."""
-    _anneal(chain, steps)
-
-
-@inner_kernel
-def _anneal(chain: Chain, steps: int) -> None:
-    state = chain.state[0]
-    cleared = False
-    while steps:
-        priced = state.priced == len(chain.own)
-        if priced:
+    state, failed = chain.state[0], False
+    # One loop also starts a new chain, so that the attempt is compiled only once.
+    while steps > 0 or state.priced < len(chain.own):
+        starting = state.priced < len(chain.own)
+        if starting:
+            _draft_unpriced(chain, failed)
+            allowed_loss = np.inf
+        else:
             steps -= 1
             state.temperature *= state.cooling
             propose(chain)
             # The Metropolis rule, drawn first so that a hopeless move need not be loaded.
             allowed_loss = -state.temperature * np.log(1 - uniform(chain))
-            state.stats[state.kind, 0] += 1
             if not _promising(chain, allowed_loss):
                 continue
-        else:
-            # A new chain first loads and prices each route as it stands, or else empty.
-            tour = np.int64(chain.own[state.priced])
-            end = chain.tours[tour].length - 1 if cleared else 1
-            state.drafts, allowed_loss = 0, np.inf
-            replace(chain, Span(tour, 1, end, False), Span(tour, 1, 1, False))
-        state.stats[state.kind, 1] += 1
-        accepted = _attempt(chain, allowed_loss)
-        state.stats[state.kind, 2] += accepted
-        if not priced:
-            state.priced += accepted
-            cleared = not accepted
-        if state.cost < state.best_cost - 1e-11:
+        failed = not _attempt(chain, allowed_loss)
+        if starting and not failed:
+            state.priced += 1
+        if state.cost < state.best_cost - ROUNDING:
             _keep_best(chain)
+
+
+@inner_kernel
+def _draft_unpriced(chain: Chain, emptied: bool) -> None:
+    """Draft the next tour that has no prices yet: as it stands, or with no stops if that failed."""
+    state = chain.state[0]
+    tour = np.int64(chain.own[state.priced])
+    state.drafts = 0
+    end = chain.tours[tour].length - 1 if emptied else 1
+    replace(chain, Span(tour, 1, end, False), Span(tour, 1, 1, False))
 
 
 @inner_kernel

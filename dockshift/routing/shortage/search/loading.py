@@ -20,6 +20,7 @@ POSSIBLE = -(1 << 61)  # Any key that includes an impossible change lies below t
 PROFITABLE = 4 << GAIN_SHIFT  # Above rounding error.
 HANDLING_COST = 1e-8  # Breaks ties, so that no bike is moved for nothing.
 TINY_S = 1e-9
+MOVES_AHEAD = 5  # Gains shrink with each move, so a descent seldom gains this many times its next.
 
 
 @inner_kernel
@@ -176,17 +177,16 @@ def _time(chain: Chain, which: int) -> bool:
 def _descend(chain: Chain, which: int, needed: float) -> bool:
     """Make the most profitable move of one bike until there is none."""
     draft = chain.drafts[which]
-    gain_at_last_trade = -np.inf
+    gain_at_last_try = -np.inf
     while True:
         more, more_s, less, less_s, swap = _best_moves(chain, which)
-        chain.state[0].stats[chain.state[0].kind, 3] += 1
         more_gain, less_gain = max(gain_of(more), 0.0), gain_of(less)
         if draft.spare_s >= 0:
-            from_time = more_gain * min(draft.spare_s / more_s, 2 * chain.state[0].k[0])
+            from_time = more_gain * min(draft.spare_s / more_s, chain.tours[draft.tour].capacity)
         else:
             from_time = min(-less_gain, more_gain) * draft.spare_s / less_s
-        slope = max(gain_of(swap), more_gain + less_gain, 0.0)
-        if draft.gain + from_time + chain.state[0].k[0] * slope < needed:
+        from_swaps = MOVES_AHEAD * max(gain_of(swap), more_gain + less_gain, 0.0)
+        if draft.gain + from_time + from_swaps < needed:
             return False
 
         move = max(swap, less, more if more_s <= draft.spare_s else IMPOSSIBLE)
@@ -197,11 +197,13 @@ def _descend(chain: Chain, which: int, needed: float) -> bool:
             move = less
         elif not profitable:
             # Giving up one bike may free the time for a better one.
-            trade = more_gain + less_gain > HANDLING_COST and more_s <= draft.spare_s + less_s
-            if not trade or draft.gain <= gain_at_last_trade:
+            worth_trying = (
+                more_gain + less_gain > HANDLING_COST and more_s <= draft.spare_s + less_s
+            )
+            if not worth_trying or draft.gain <= gain_at_last_try:
                 draft.second_price = more_gain / more_s if more_s > draft.spare_s else 0.0
                 return True
-            gain_at_last_trade, move = draft.gain + HANDLING_COST, less
+            gain_at_last_try, move = draft.gain + HANDLING_COST, less
         # Between two visits to one node, a curve that is not convex promises a false gain.
         if _move_bike(chain, which, move) <= 0 and profitable:
             return draft.spare_s >= 0
@@ -209,8 +211,7 @@ def _descend(chain: Chain, which: int, needed: float) -> bool:
 
 @inner_kernel
 def _best_moves(chain: Chain, which: int) -> tuple[int, float, int, float, int]:
-    """The best move that takes time, the best that frees time, each with that time, and the best
-    that does neither."""
+    """The best move that takes time and the best that frees it, with their times; the best swap."""
     draft, stops, state = chain.drafts[which], chain.stops[which], chain.state[0]
     capacity = chain.tours[draft.tour].capacity
     more = less = swap = IMPOSSIBLE
@@ -218,8 +219,10 @@ def _best_moves(chain: Chain, which: int) -> tuple[int, float, int, float, int]:
     take_more = leave_less = take_less = leave_more = IMPOSSIBLE
     full = empty = False
     for stop in stops[: draft.length]:
-        take_more, leave_less = (IMPOSSIBLE if full else take_more), (IMPOSSIBLE if full else leave_less)
-        take_less, leave_more = (IMPOSSIBLE if empty else take_less), (IMPOSSIBLE if empty else leave_more)
+        take_more = IMPOSSIBLE if full else take_more
+        leave_less = IMPOSSIBLE if full else leave_less
+        take_less = IMPOSSIBLE if empty else take_less
+        leave_more = IMPOSSIBLE if empty else leave_more
         more = max(more, max(take_more + stop.leave_more, leave_more + stop.take_more))
         less = max(less, max(leave_less + stop.take_less, take_less + stop.leave_less))
         swap_takes = max(take_more + stop.take_less, take_less + stop.take_more)
@@ -229,7 +232,7 @@ def _best_moves(chain: Chain, which: int) -> tuple[int, float, int, float, int]:
         take_less, leave_more = max(take_less, stop.take_less), max(leave_more, stop.leave_more)
         full, empty = stop.load == capacity, stop.load == 0
 
-    more_s = less_s = state.round_trip_s
+    more_s = less_s = state.pair_s
     if state.open_ended:
         # The load at the end is free: it acts as a stop beyond the last, which takes no time.
         node, down, up = chain.nodes[chain.places[0]], draft.length, draft.length << POSITION_BITS
@@ -259,6 +262,7 @@ def _better(
 
 @inner_kernel
 def _move_bike(chain: Chain, which: int, key: int) -> float:
+    """Make a key's move and return its true gain."""
     draft, stops = chain.drafts[which], chain.stops[which]
     up, down = (key >> POSITION_BITS) & POSITION_MASK, key & POSITION_MASK
     gain = _change_pickup(chain, which, up, 1) + _change_pickup(chain, which, down, -1)

@@ -12,17 +12,13 @@ from dockshift.routing.problem import BIKE, Node, Problem
 from dockshift.routing.shortage.search import records
 from dockshift.routing.shortage.search.loading import HANDLING_COST, POSITION_MASK
 from dockshift.routing.shortage.search.moves import MAX_NEW_VISITS, MAX_PIECES
-from dockshift.routing.shortage.search.records import Chain, Layout
+from dockshift.routing.shortage.search.records import UNLIMITED, Chain, Layout
 from dockshift.routing.shortage.search.shortcuts import find_shortcuts, nearest
 
 Positions = Mapping[str, tuple[str, int]]
-NEIGHBOURS = 60
-UNLIMITED = 1 << 30
+NEIGHBOURS = 20
 CONVEXITY_NOISE = 1e-6
 SHIFT_SLACK_S = 1e-7  # Within the checker's tolerance; lets sums of fractions fill a shift.
-K = np.zeros(24)
-K[19:23] = [0.12, .2, .7, .1]
-K[:16] = [5, 2, 1, .02, .35, .04, .04, .3, .3, .15, .02, .05, 40, .25, .7, .88]
 
 
 class Group(NamedTuple):
@@ -152,10 +148,9 @@ class Model:
         visits = np.zeros((len(tours) + 1, width + 1), records.VISIT)
         visits["node"][:-1, :-1], visits["pickup"][:-1, :-1] = layout.nodes, layout.pickups
         state = np.zeros(1, records.STATE)
-        state["k"] = K
         state["convex"], state["open_ended"] = self.convex, self.under_way
         state["travel_weight"] = self.travel_weight
-        state["round_trip_s"] = self.problem.load_s + self.problem.unload_s
+        state["pair_s"] = self.problem.load_s + self.problem.unload_s
         return Chain(
             travel=self.travel,
             near=self.near,
@@ -185,7 +180,9 @@ class Model:
             row, (called, pickups) = rows[route.truck], np.transpose(stops)
             nodes = self.nodes[called]
             handling_s = np.maximum(pickups * nodes["load_s"], -pickups * nodes["unload_s"])
-            work_s = self.travel[called[:-1], called[1:]].sum() + (handling_s + nodes["stop_s"]).sum()
+            work_s = (
+                self.travel[called[:-1], called[1:]].sum() + (handling_s + nodes["stop_s"]).sum()
+            )
             if work_s <= self.tours["shift_s"][row]:
                 layout.lengths[row] = len(stops)
                 layout.nodes[row, : len(stops)], layout.pickups[row, : len(stops)] = called, pickups

@@ -9,10 +9,15 @@ and with running sums it is quickly had for any route made of pieces of priced o
 import numpy as np
 
 from dockshift.compiled import inner_kernel
-from dockshift.routing.shortage.search.loading import gain_of, handling_s
+from dockshift.routing.shortage.search.loading import POSSIBLE, gain_of, handling_s
 from dockshift.routing.shortage.search.records import Chain, Record
 
 MAX_PRICE = 3.0
+MAX_REPRICED = 2  # Pieces of up to so many stops take the prices of their new place.
+MAX_SHORT_ROUTE = (
+    7  # Up to so many stops, any move upsets the prices, so only the bound is trusted.
+)
+NEEDLESS_VISIT_COST = 1e9
 
 
 @inner_kernel
@@ -55,71 +60,69 @@ def spare_worth(state: Record, route: Record) -> float:
 
 @inner_kernel
 def promise(chain: Chain, which: int) -> float:
-    """The most that a draft can gain over its tour's present route."""
+    """The most that a draft is likely to gain over its tour's present route."""
     draft, pieces, state = chain.drafts[which], chain.pieces[which], chain.state[0]
-    tour = chain.tours[draft.tour]
-    start = chain.visits[draft.tour, 0]
-    here, price, worth = start.node, start.price, start.price * tour.aboard
-    drive_s = stops_s = busy_s = rise = 0.0
-    unpriced = 0  # The stops passed since piece `priced`, which take the prices around them.
-    priced = 0
-    useless = False
-    load = tour.aboard
-    for index in range(draft.pieces):
-        piece = pieces[index]
-        row, is_end = chain.visits[piece.row], index == draft.pieces - 1
-        first, last = row[piece.first], row[piece.last]
-        size = abs(piece.last - piece.first) + 1
-        drive_s += chain.travel[here, draft.end if is_end else first.node]
-        here = last.node
-        if piece.row == len(chain.tours):
-            for position in range(piece.first, piece.last):
-                drive_s += chain.travel[row[position].node, row[position + 1].node]
-        elif piece.first <= piece.last:
-            drive_s += last.ahead_s - first.ahead_s
-        else:
-            drive_s += first.back_s - last.back_s
-        if piece.row == len(chain.tours) or (size <= state.k[1] and 0 < index < draft.pieces - 2):
-            unpriced += size
-            continue
-
-        if unpriced:
-            low, high = min(price, first.price), max(price, first.price)
-            if unpriced > 1:
-                low = high = (low + high) / 2
-            for loose in pieces[priced + 1 : index]:
-                for at in range(min(loose.first, loose.last), max(loose.first, loose.last) + 1):
-                    visit = chain.visits[loose.row, at]
-                    trade = _best_trade(chain, tour, visit, low, high)
-                    useless |= trade <= 0 and loose.row == len(chain.tours) and tour.length > 7
-                    worth += trade
-                    stops_s += chain.nodes[visit.node].stop_s
-        rise += max(first.price - price, 0.0)
-        arriving = first.load - first.pickup if piece.first <= piece.last else tour.capacity - first.load
-        if not unpriced and tour.length > 7:
-            room = tour.capacity - max(load, arriving) if first.price > price else min(load, arriving)
-            worth -= state.k[2] * room * abs(first.price - price)
-        load = last.load if piece.first <= piece.last else tour.capacity - last.load + last.pickup
-        if piece.first <= piece.last:
-            rise += last.rise - first.rise
-        else:
-            rise += first.rise - last.rise - (first.price - last.price)
-        before, after = row[min(piece.first, piece.last)], row[max(piece.first, piece.last) + 1]
-        worth += after.worth - before.worth
-        busy_s += after.handling_s - before.handling_s
-        stops_s += after.stops_s - before.stops_s
-        price, priced, unpriced = last.price, index, 0
-
+    tour, start = chain.tours[draft.tour], chain.visits[draft.tour, 0]
     if draft.length == 2:
         return -tour.worth
+    here, price, load, worth = start.node, start.price, tour.aboard, start.price * tour.aboard
+    drive_s = stops_s = busy_s = 0.0
+    priced = 0  # The last piece that kept its own prices.
+    for index in range(draft.pieces):
+        piece = pieces[index]
+        row, forward = chain.visits[piece.row], piece.first <= piece.last
+        first, last = row[piece.first], row[piece.last]
+        drive_s += chain.travel[here, draft.end if index == draft.pieces - 1 else first.node]
+        drive_s += last.ahead_s - first.ahead_s if forward else first.back_s - last.back_s
+        before, after = row[min(piece.first, piece.last)], row[max(piece.first, piece.last) + 1]
+        stops_s += after.stops_s - before.stops_s
+        here = last.node
+        short = abs(piece.last - piece.first) < MAX_REPRICED and 0 < index < draft.pieces - 2
+        if short or piece.row == len(chain.tours):
+            continue
+
+        # Driven in reverse, a piece's loads and its rises in price are mirrored.
+        arriving = first.load - first.pickup if forward else tour.capacity - first.load
+        rise = (
+            last.rise - first.rise if forward else first.rise - last.rise + last.price - first.price
+        )
+        worth += tour.capacity * rise + after.worth - before.worth
+        busy_s += after.handling_s - before.handling_s
+        step, fullest, emptiest = first.price - price, tour.capacity, 0
+        if index > priced + 1:
+            worth += _repriced(chain, tour, pieces[priced + 1 : index], price, first.price)
+        elif tour.length > MAX_SHORT_ROUTE:
+            # Prices soon even out as bikes move, so a new leg seldom carries more or less than
+            # the two that it replaces.
+            fullest, emptiest = max(load, arriving), min(load, arriving)
+        worth += step * fullest if step > 0 else step * emptiest
+        load = last.load if forward else tour.capacity - last.load + last.pickup
+        price, priced = last.price, index
+
     free_s = tour.shift_s - drive_s - stops_s
-    if free_s < 0 or (useless and state.convex):
+    if free_s < 0:
         return -np.inf
     if tour.second_price > 0 and not state.open_ended:
-        whole_s = np.floor(free_s / state.round_trip_s) * state.round_trip_s
+        whole_s = np.floor(free_s / state.pair_s) * state.pair_s
         free_s = whole_s + state.spare_credit * (free_s - whole_s)
-    worth += tour.capacity * rise + tour.second_price * (free_s - busy_s)
+    worth += tour.second_price * (free_s - busy_s)
     return worth - state.travel_weight * drive_s - tour.worth
+
+
+@inner_kernel
+def _repriced(chain: Chain, tour: Record, pieces: np.ndarray, before: float, after: float) -> float:
+    """The worth of some pieces' stops at the prices on either side of them."""
+    low, high = min(before, after), max(before, after)
+    if len(pieces) > 1 or pieces[0].first != pieces[0].last:
+        low = high = (low + high) / 2
+    worth = 0.0
+    for piece in pieces:
+        may_idle = piece.row < len(chain.tours) or tour.length <= MAX_SHORT_ROUTE
+        for position in range(min(piece.first, piece.last), max(piece.first, piece.last) + 1):
+            trade = _best_trade(chain, tour, chain.visits[piece.row, position], low, high)
+            # A new visit that moves no bike would only be dropped again.
+            worth += trade if trade > 0 or may_idle else -NEEDLESS_VISIT_COST
+    return worth
 
 
 @inner_kernel
@@ -173,4 +176,4 @@ def _bracket_prices(chain: Chain, which: int) -> None:
 
 @inner_kernel
 def _limit(key: int, time_worth: float) -> float:
-    return gain_of(key) + time_worth if key > -(1 << 61) else -MAX_PRICE
+    return gain_of(key) + time_worth if key > POSSIBLE else -MAX_PRICE

@@ -1,14 +1,15 @@
-"""The arrays that the kernels work on. Costs are scaled so that no bike is worth more than 1."""
+"""The arrays that the kernels work on. Costs are scaled so that no bike gains over 1."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
 Record = Any  # One element of a structured array, which a kernel gets by reference.
+UNLIMITED = 1 << 30
 
 
-def _record(integers: str, reals: str = "", keys: str = "") -> np.dtype:
-    kinds = ((integers, "i4"), (reals, "f8"), (keys, "i8"))
+def _record(integers: str, reals: str = "", wide: str = "") -> np.dtype:
+    kinds = ((integers, "i4"), (reals, "f8"), (wide, "i8"))
     return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
 
 
@@ -18,17 +19,16 @@ def _record(integers: str, reals: str = "", keys: str = "") -> np.dtype:
 NODE = _record("curve stride taken left max_taken max_left tour position", "load_s unload_s stop_s")
 
 # One truck and its present route. `second_price` is what one more second of shift would gain, and
-# `worth` the route's value at its own prices.
-TOUR = _record(
-    "capacity aboard any_end length", "shift_s drive_s spare_s second_price worth"
-)
+# `worth` the route's value. With `any_end`, it may end at any depot.
+TOUR = _record("capacity aboard any_end length", "shift_s drive_s spare_s second_price worth")
 
-# One stop of a tour. `price` is what one more bike on board would gain here. `ahead_s`, `back_s`
-# (driven in reverse) and `rise` (of the price) are summed up to this stop; `worth`, `handling_s`
-# and `stops_s` over the stops before it.
+# One stop of a tour, with the `load` on leaving. `price` is what one more bike on board would gain
+# here. `ahead_s`, `back_s` (driven in reverse) and `rise` (of the price) are summed up to this
+# stop; `worth`, `handling_s` and `stops_s` over the stops before it.
 VISIT = _record("node pickup load", "price ahead_s back_s rise worth handling_s stops_s")
 
-# A proposed route for a tour: `pieces` of present routes, then its `length` stops.
+# A proposed route for a tour: first `pieces` of present routes, and then `length` stops. `gain` is
+# the penalty that their pickups avoid.
 DRAFT = _record(
     "tour pieces end length forced_at forced_by",
     "promise gain drive_s spare_s second_price",
@@ -38,13 +38,17 @@ DRAFT = _record(
 PIECE = _record("row first last")
 
 # One stop of a draft, with the key (see `loading`) of each way to change its pickup by one.
-STOP = _record("node pickup load", "min_price max_price", "take_more leave_less take_less leave_more")
+STOP = _record(
+    "node pickup load", "min_price max_price", "take_more leave_less take_less leave_more"
+)
 
-STATE = np.dtype([("k", "f8", 24), ("stats", "i8", (12,4)), ("kind", "i8")] + [(n, t[0]) for n, t in _record(
+# `priced` counts the own tours that have been loaded and priced, and `drafts` those of the present
+# move. `cost` is relative to the chain's first layout. `pair_s` loads and unloads one bike.
+STATE = _record(
     "convex open_ended drafts priced",
-    "travel_weight round_trip_s temperature cooling spare_credit cost best_cost",
+    "travel_weight pair_s temperature cooling spare_credit cost best_cost",
     "random",
-).fields.items()], align=True)
+)
 
 
 class Layout(NamedTuple):

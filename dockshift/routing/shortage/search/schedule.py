@@ -21,7 +21,9 @@ DESCENT_SHARE = 0.1
 FROZEN = 1e-12
 MIN_THREADED_S = 0.05
 MIN_TRUCKS_TO_GROUP, MIN_GROUP, USUAL_GROUP = 9, 3, 6
-P = dict(hot=.55, fall=20, credit0=0.9, credit1=0.5, chain=2500, rounds=20, cull=.25, group=6, trace=0)
+P = dict(
+    hot=0.4, fall=20, credit0=0.9, credit1=0.5, chain=2500, rounds=20, cull=0.25, group=6, trace=0
+)
 
 Map = Callable[..., Iterable[Any]]
 
@@ -71,7 +73,8 @@ class _Search:
             if number == rounds - 1:
                 layouts[-1] = best
             ranked = self._round(layouts, shape.groups, stint)
-            if P["trace"] and number % P["trace"] == 0: print("%.3f:%.1f" % (cold, ranked[0][0]), end=" ")
+            if P["trace"] and number % P["trace"] == 0:
+                print("%.3f:%.1f" % (cold, ranked[0][0]), end=" ")
             if ranked[0][0] < best_cost:
                 best_cost, best, _ = ranked[0]
             # The worst chains give way to copies of the best.
@@ -86,7 +89,9 @@ class _Search:
         """For each chain, from the best on: its least cost, that layout, and its last one."""
         model = self.model
         fleets = [draw_groups(model, layout, group_count, self.random) for layout in layouts]
-        tasks = [(one, group) for one, fleet in zip(layouts, fleets, strict=True) for group in fleet]
+        tasks = [
+            (one, group) for one, fleet in zip(layouts, fleets, strict=True) for group in fleet
+        ]
         outcomes = iter(
             self.map(
                 lambda task, seed: run(model, *task, stint, seed, self.budget),
@@ -140,12 +145,13 @@ def _temperatures(model: Model, descent: Outcome) -> tuple[float, float]:
         return hot, hot / 300
     legs, drive_s = (layout.lengths[used] - 1).sum(), model.drive_s(layout).sum()
     nodes = model.stocked(layout)
-    handling_s = nodes['taken'] @ nodes['load_s'] + nodes['left'] @ nodes['unload_s']
+    handling_s = nodes["taken"] @ nodes["load_s"] + nodes["left"] @ nodes["unload_s"]
     benefit = abs(model.travel_weight * drive_s - model.cost(layout))
     driving_share = drive_s / max(drive_s + handling_s, 1e-9)
     hot = P["hot"] * (benefit * driving_share + model.travel_weight * drive_s) / legs
     # In a short route, every change is a large one.
     hot = max(hot, 2 * benefit * used.sum() / legs**2, FROZEN)
     leg_cost = (descent.second_prices[used].mean() + model.travel_weight) * drive_s / legs
-    if P["trace"]: print("hot", hot, "leg", leg_cost, "legs", legs)
+    if P["trace"]:
+        print("hot", hot, "leg", leg_cost, "legs", legs)
     return hot, float(np.clip(0.04 * leg_cost, hot / 300, hot / P["fall"]))

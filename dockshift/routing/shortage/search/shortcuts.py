@@ -6,7 +6,7 @@ import numpy as np
 
 from dockshift.compiled import kernel
 
-MIN_FIRST_HOPS = 8
+MIN_FIRST_HOPS, MAX_FIRST_HOPS = 8, 64
 WORK_PER_PASS = 3e7
 MAX_PASSES = 8
 ROUNDING_S = 1.0
@@ -28,8 +28,10 @@ class Shortcuts(NamedTuple):
 
 def find_shortcuts(travel: np.ndarray) -> Shortcuts:
     """Shortest paths; in a large system, those whose first hops are short, as nearly all are."""
-    hops = nearest(travel, max(MIN_FIRST_HOPS, int(WORK_PER_PASS / travel.size)))
     found = Shortcuts(travel.copy(), np.full(travel.shape, -1, np.int32))
+    hops = nearest(
+        found.travel, int(np.clip(WORK_PER_PASS / travel.size, MIN_FIRST_HOPS, MAX_FIRST_HOPS))
+    )
     direct = travel[np.arange(len(travel))[:, None], hops]
     saved_s = _shorten(found, hops, direct)
     if saved_s <= min(ROUNDING_S, travel.mean() / 100):
@@ -46,7 +48,7 @@ def nearest(distance: np.ndarray, count: int) -> np.ndarray:
     """For each row, up to `count` columns from the nearest on."""
     count = min(count, distance.shape[1])
     columns = np.empty((len(distance), count), np.int32)
-    _fill_nearest(np.array(distance, copy=not distance.flags.writeable or None, order="C"), columns)
+    _fill_nearest(np.ascontiguousarray(distance), columns)
     return columns
 
 
@@ -72,6 +74,8 @@ def _shorten(found: Shortcuts, hops: np.ndarray, direct: np.ndarray) -> float:
     for origin in range(len(travel)):
         for rank in range(hops.shape[1]):
             hop = hops[origin, rank]
+            if direct[origin, rank] > travel[origin, hop]:
+                continue  # There is a shortcut to the hop itself.
             for destination in range(len(travel)):
                 time_s = direct[origin, rank] + travel[hop, destination]
                 if time_s < travel[origin, destination] * (1 - 1e-12):

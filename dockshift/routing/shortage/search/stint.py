@@ -8,11 +8,10 @@ from dockshift import clock
 from dockshift.routing.budget import Budget
 from dockshift.routing.shortage.search.annealing import anneal
 from dockshift.routing.shortage.search.model import Group, Model
-from dockshift.routing.shortage.search.records import Layout
+from dockshift.routing.shortage.search.records import Chain, Layout
 
 POLL_S = 0.02
 FIRST_STEPS = 100
-STATS = []
 
 
 class Stint(NamedTuple):
@@ -49,7 +48,9 @@ def run(
         before, now = now, clock.now()
         wanted_s = min(POLL_S, stint.seconds / 4, max(0.0, began + stint.seconds - now))
         steps = FIRST_STEPS // 10 + int(steps * min(8, wanted_s / max(now - before, 1e-9)))
-    STATS.append(state["stats"].copy())
+    return Outcome(last_layout(chain), chain.best, chain.tours["second_price"])
+
+
+def last_layout(chain: Chain) -> Layout:
     visits = chain.visits[:-1, :-1]
-    last = Layout(visits["node"], visits["pickup"], chain.tours["length"]).copy()
-    return Outcome(last, chain.best, chain.tours["second_price"])
+    return Layout(visits["node"], visits["pickup"], chain.tours["length"]).copy()
