@@ -17,7 +17,7 @@ from dockshift.publish.backtest import backtest_page
 from dockshift.roads.driving import Driving
 from dockshift.simulation.backtest.days import Day, days_to_replay, foresee, spans
 from dockshift.simulation.backtest.metrics import Replayed, forecast_days, policy_days, summarise
-from dockshift.simulation.backtest.policies import choose_policies
+from dockshift.simulation.backtest.policies import DAYTIME_POLICIES, choose_policies
 from dockshift.simulation.backtest.replay import Outcome, replay
 
 Map = Callable[..., Iterable[Any]]
@@ -42,7 +42,7 @@ def backtest(
     chosen = choose_policies(policies)
     days = forecast_each_day(city, first, last, data, map_)
     log.info("Replaying %d day(s) under %s", len(days), ", ".join(chosen))
-    slowest_first = chosen[::-1]
+    slowest_first = sorted(chosen, key=lambda policy: policy not in DAYTIME_POLICIES)
     played = map_(partial(replay_policy, city, data, driving, days), slowest_first)
     by_policy = dict(zip(slowest_first, played, strict=True))
     outcomes = {policy: by_policy[policy] for policy in chosen}
@@ -84,7 +84,9 @@ def replay_policy(
     return replay(city, known, Driving.read(driving), days, policy)
 
 
-def describe(city: City, first: date, last: date, days: Sequence[Day], any_: Outcome) -> Replayed:
+def describe(
+    city: City, first: date, last: date, days: Sequence[Day], outcome: Outcome
+) -> Replayed:
     notes = []
     asked = {first + timedelta(days=number) for number in range((last - first).days + 1)}
     if missing := sorted(asked - {day.day for day in days}):
@@ -101,6 +103,6 @@ def describe(city: City, first: date, last: date, days: Sequence[Day], any_: Out
         first_day=days[0].day,
         last_day=days[-1].day,
         days=len(days),
-        trips_per_day=any_.riders.mean(),
+        trips_per_day=outcome.riders.mean(),
         notes=notes,
     )

@@ -1,6 +1,5 @@
 """Step: the expected rentals and returns of a service day, per station and hour."""
 
-import json
 import logging
 from datetime import date
 from pathlib import Path
@@ -11,15 +10,16 @@ from dockshift.config.city import City
 from dockshift.demand.forecast import Forecast, service_hours
 from dockshift.demand.schemas import DEMAND
 from dockshift.feeds.city_data import CityData
-from dockshift.files import replacing, write_text
+from dockshift.files import replacing
 from dockshift.service_day import service_day
 from dockshift.tables import UTC_TIME, checked
+from tasks.notes import write_notes
 
 log = logging.getLogger(__name__)
 
 
 def forecast_demand(city: City, day: date, data: Path, out: Path) -> Path:
-    """Write the demand table to `out`, and sentences for the report to `notes_file(out)`."""
+    """Write the demand table to `out`, with notes for the report beside it."""
     known = CityData.read(data)
     forecast = Forecast(city, known, service_day(city, day).shift_start)
     edges = service_hours(city, day)
@@ -27,12 +27,8 @@ def forecast_demand(city: City, day: date, data: Path, out: Path) -> Path:
     starts = pl.DataFrame({"start": edges[:-1]}, schema={"start": UTC_TIME})
     rows = known.stations.select("station").join(starts, how="cross", maintain_order="left_right")
     table = checked(rows.with_columns(rentals=rentals.ravel(), returns=returns.ravel()), DEMAND)
-    write_text(notes_file(out), json.dumps(forecast.notes(day), indent=1))
+    write_notes(out, forecast.notes(day))
     with replacing(out) as draft:
         table.write_parquet(draft)
     log.info("Expecting %s rentals on %s", f"{rentals.sum():,.0f}", day)
     return out
-
-
-def notes_file(demand: Path) -> Path:
-    return demand.with_suffix(".notes.json")

@@ -82,8 +82,8 @@ class Volume:
 def _level(days: np.ndarray, seen: np.ndarray, fitted: np.ndarray, day: int) -> float:
     """The ratio of seen to fitted riders that the last days suggest.
 
-    Cities differ in how long a busy spell lasts. So every pair of half-lives forecasts the latest
-    days, each from those before it, and has a say according to how well it did.
+    Cities differ in how long a busy spell lasts. So several rules forecast the latest days, each
+    from those before it, and have a say according to how well they did.
     """
     trials = slice(max(1, len(days) - LEVEL_TRIAL_DAYS), None)
     age = (days[trials, None] - days).astype(float)
@@ -91,11 +91,14 @@ def _level(days: np.ndarray, seen: np.ndarray, fitted: np.ndarray, day: int) -> 
     age -= age.min(axis=1, keepdims=True)
     weights = np.array([np.vstack([0.5 ** (age / h), by_season(days, day, h)]) for h in LEVEL_DAYS])
     ratios = (weights @ seen + 1) / (weights @ fitted + 1)
-    pairs = ratios[np.array(np.triu_indices(len(LEVEL_DAYS)))].mean(axis=0)
-    guessed = pairs[:, :-1] * fitted[trials]
+    means = ratios[np.array(np.triu_indices(len(LEVEL_DAYS)))].mean(axis=0)
+    # In a trend, each half-life lags twice as far as the one before.
+    trends = ratios[2:-1] * np.clip(ratios[2:-1] / ratios[3:], 0.8, 1.25)
+    rules = np.vstack([means, trends])
+    guessed = rules[:, :-1] * fitted[trials]
     errors = ((np.sqrt(guessed) - np.sqrt(seen[trials])) ** 2).sum(axis=1) + TINY
     likelihood = (errors.min() / errors) ** (len(age) / 2)
-    return float(likelihood @ pairs[:, -1] / likelihood.sum())
+    return float(likelihood @ rules[:, -1] / likelihood.sum())
 
 
 def _fit_effects(

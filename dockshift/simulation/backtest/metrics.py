@@ -19,7 +19,7 @@ from dockshift.simulation.dispatch.cost import paper_cost_eur
 from dockshift.tables import checked
 
 CONFIDENCE = 0.95
-MAX_CORRELATION = 0.8
+MIN_EFFECTIVE_DAYS = 4
 COUNT = pa.Column(pl.Int64, pa.Check.ge(0))
 AMOUNT = pa.Column(pl.Float64, pa.Check.ge(0))
 
@@ -66,9 +66,11 @@ class Estimate(BaseModel):
         offsets = daily - mean
         lagged = offsets[1:] @ offsets[:-1] / (offsets @ offsets or 1)
         # A short series understates its own correlation by about (1 + 3r) / n.
-        correlation = np.clip(lagged + (1 + 3 * lagged) / count, 0, MAX_CORRELATION)
-        effective = max(count * (1 - correlation) / (1 + correlation), 2)
-        reach = stdtrit(count - 1, (1 + CONFIDENCE) / 2) * daily.std(ddof=1) / effective**0.5
+        correlation = np.clip(lagged + (1 + 3 * lagged) / count, 0, 1)
+        effective = max(
+            count * (1 - correlation) / (1 + correlation), min(count, MIN_EFFECTIVE_DAYS)
+        )
+        reach = stdtrit(effective - 1, (1 + CONFIDENCE) / 2) * daily.std(ddof=1) / effective**0.5
         return cls(mean=mean, low=mean - reach, high=mean + reach)
 
 

@@ -13,13 +13,12 @@ POLICIES = {
     "ideal": "Every station at its ideal stock each morning, with free moves",
     **DAYTIME_POLICIES,
 }
-DEFAULT_POLICIES = ("none", "even", "nightly", "ideal", "dispatch")
 
 
 def choose_policies(names: Iterable[str]) -> list[str]:
-    """In the usual order, and always with `none`, which the others are measured against."""
-    chosen = {word.strip() for name in names for word in name.split(",")} or set(DEFAULT_POLICIES)
-    for name in sorted(chosen - {*POLICIES, "all"}):
-        remedy = suggest(name, [*POLICIES, "all"])
+    """All, if none is named. `none` always comes first: the others are measured against it."""
+    chosen = {word.strip() for name in names for word in name.split(",")} or set(POLICIES)
+    for name in sorted(chosen - POLICIES.keys()):
+        remedy = suggest(name, POLICIES)
         raise InputError(f"there is no policy '{name}'", remedy, place="--policy")
-    return [name for name in POLICIES if chosen & {name, "all"} or name == "none"]
+    return [name for name in POLICIES if name in chosen or name == "none"]

@@ -22,8 +22,8 @@ def command(
         list[str] | None,
         Option(
             metavar="NAME",
-            help="even, nightly, ideal, dispatch, paper, threshold or all; may be repeated. "
-            "By default the first four. Each is compared with none.",
+            help="Compare only this with no trucks: even, nightly, ideal, dispatch, paper or "
+            "threshold. May be repeated.",
         ),
     ] = None,
 ) -> None:

@@ -1,0 +1,105 @@
+"""The forecast's deviance on Jersey City, or with --speed its time and memory on a large city."""
+
+import argparse
+import resource
+import time
+from concurrent.futures import ProcessPoolExecutor
+from datetime import date
+from multiprocessing import get_context
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from benchmarks.common import print_table, reference_folder
+from dockshift.config.city import City
+from dockshift.config.load import read_city
+from dockshift.demo.city import DEMO_DAY, generate_city
+from dockshift.feeds.city_data import CityData
+from tasks.forecast_demand import forecast_demand
+from tasks.ingest import ingest
+from tasks.refresh_store import refresh_store
+
+# The settings were chosen on the other months.
+HELD_OUT = {
+    "may": (date(2024, 5, 1), date(2024, 5, 31)),
+    "october": (date(2024, 10, 3), date(2024, 10, 30)),
+}
+PERIODS = HELD_OUT | {
+    "march": (date(2024, 3, 1), date(2024, 3, 31)),
+    "april": (date(2024, 4, 1), date(2024, 4, 30)),
+    "september": (date(2024, 9, 1), date(2024, 9, 30)),
+    "november": (date(2024, 11, 1), date(2024, 11, 30)),
+}
+
+
+def jersey_city_file() -> Path:
+    return reference_folder() / "cities" / "jersey-city" / "city.yaml"
+
+
+def ingested(city_file: Path, folder: Path) -> tuple[City, Path]:
+    city = read_city(city_file)
+    refresh_store(city, folder / "store")
+    return city, ingest(city, folder / "store", folder / "data")
+
+
+def accuracy(city: City, data: CityData, period: str) -> list[object]:
+    from dockshift.simulation.backtest.days import days_to_replay, foresee
+    from dockshift.simulation.backtest.metrics import forecast_days
+
+    dates = days_to_replay(city, data.trips, *PERIODS[period])
+    days = [foresee(city, data, day) for day in dates]
+    scores = forecast_days(city, data, days)
+    ours, baseline = scores.select("deviance", "baseline_deviance").mean().row(0)
+    with_weather = sum(day.with_weather for day in days)
+    figures = (f"{value:.3f}" for value in (ours, baseline, ours / baseline))
+    return [f"{dates[0]} to {dates[-1]}", with_weather, *figures]
+
+
+def large_city(folder: Path) -> tuple[City, Path]:
+    return ingested(generate_city(folder / "city", stations=2000, trips=3_000_000), folder)
+
+
+def timed_step(city: City, day: date, data: Path) -> list[str]:
+    began = time.perf_counter()
+    forecast_demand(city, day, data, data.with_name("demand.parquet"))
+    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    return [f"{time.perf_counter() - began:.1f}", f"{peak_mb:,.0f}"]
+
+
+def speed(folder: Path) -> None:
+    # Each job has a fresh process, so that the peak memory is its own.
+    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+        cities = {
+            "Jersey City": (
+                pool.submit(ingested, jersey_city_file(), folder / "small"),
+                PERIODS["october"][0],
+            ),
+            "2,000 stations, 3 million trips": (
+                pool.submit(large_city, folder / "large"),
+                DEMO_DAY,
+            ),
+        }
+        rows = (
+            [name, *pool.submit(timed_step, city, day, data).result()]
+            for name, (made, day) in cities.items()
+            for city, data in [made.result()]
+        )
+        print_table(["City", "s, without imports", "Peak MB"], rows)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--periods", nargs="+", choices=PERIODS, default=list(HELD_OUT))
+    parser.add_argument("--speed", action="store_true")
+    arguments = parser.parse_args()
+    with TemporaryDirectory() as folder:
+        if arguments.speed:
+            speed(Path(folder))
+            return
+        city, path = ingested(jersey_city_file(), Path(folder))
+        data = CityData.read(path)
+    header = ["Days", "With weather", "Deviance", "Baseline", "Ratio"]
+    print_table(header, (accuracy(city, data, period) for period in arguments.periods))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,45 @@
+from dataclasses import replace
+
+import polars as pl
+import pytest
+
+from dockshift.publish.backtest_chart import daily_chart
+from tasks.backtest import backtest
+from tasks.what_if import what_if
+from tests.publish.helpers import PHONE
+from tests.simulation.backtest.helpers import DAYS, commuters, street, town
+
+NAME = "<img src=x onerror=alert(1)> & Co"
+
+
+@pytest.fixture
+def inputs(tmp_path):
+    data = commuters()
+    replace(data, stations=data.stations.with_columns(name=pl.lit(NAME))).write(tmp_path)
+    street().write(tmp_path / "driving.npz")
+    return tmp_path, tmp_path / "driving.npz", tmp_path
+
+
+def test_the_backtest_page_gives_the_answer_and_its_limits(inputs, visit):
+    result = backtest(town(name=NAME), DAYS[0], DAYS[-1], *inputs, ["nightly"])
+    page = visit(result.with_name("backtest.html"), PHONE)
+    text = page.inner_text("main")
+    assert "would have prevented 5.3 of 5.3 shortages a day" in text
+    assert "only the riders who were served" in text
+    assert "operator's own trucks" in text
+    assert text.count(NAME) == 4
+    assert page.locator(".plot .line").count() == 5
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+
+
+def test_the_what_if_page_of_one_day_lists_the_usual_cases(inputs, visit):
+    result = what_if(town(), DAYS[0], DAYS[0], *inputs)
+    page = visit(result.with_suffix(".html"))
+    assert page.locator(".scores tbody tr").count() == 7
+    assert NAME in page.inner_text("main")
+
+
+def test_a_chart_leaves_room_for_missing_days():
+    chart = daily_chart([DAYS[0], DAYS[2]], {"none": [0, 450]})
+    assert chart.lines == {"none": [(16.67, 100), (83.33, 10)]}
+    assert chart.value_ticks[-1] == (0, "500")
