@@ -50,7 +50,7 @@ def solve_exactly(
 
 
 def _prove(problem: Problem, found: Findings, budget: Budget) -> None:
-    with closing(isolated(prove, budget, problem, found.objective)) as job:
+    with closing(isolated(prove, budget, problem, found.routes)) as job:
         for finding in surviving(job):
             found.take(finding)
             if found.proved:

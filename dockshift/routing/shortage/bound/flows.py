@@ -40,6 +40,9 @@ class Flows:
     loading and unloading; each truck's shift, by where it ends; the changes; the legs.
     """
 
+    lower: np.ndarray
+    upper: np.ndarray
+
     def __init__(self, outline: Outline) -> None:
         self.outline, self.travel = outline, outline.problem.travel
         self.size = size = len(self.travel)
@@ -93,8 +96,9 @@ class Flows:
 
     def _add_rows_and_fixed_columns(self) -> None:
         problem, full = self.outline.problem, self.outline.largest_truck
-        limits = [(0, 0)] * 2 * self.size + [(0, np.inf)] * self.size + [(0, 0)] * self.size
-        limits = [*limits, (-np.inf, 0)]
+        per_node = [(0, 0), (0, 0), (0, np.inf), (0, 0)]
+        limits: list[tuple[float, float]] = [row for row in per_node for _ in range(self.size)]
+        limits.append((-np.inf, 0))
         columns: list[tuple[float, list[tuple[int, float]]]] = [
             (1, [(self.served + node, -1)]) for node in range(self.size)
         ]

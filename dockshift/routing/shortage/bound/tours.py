@@ -4,7 +4,10 @@ The trucks are split into pools. A pool's legs form connected walks from its sta
 it shares out time and room freely among its trucks, and stocks are checked only at the night's end.
 """
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -49,10 +52,26 @@ class Tours:
         driving = self.problem.travel_weight * sum(b.driving_s for b in m.pool.values())
         m.objective = pyo.Objective(expr=outline.idle + penalty + driving)
 
+    @contextmanager
+    def fixed_to(self, routes: Sequence[Route]) -> Iterator[None]:
+        """Within the block, the trucks drive just the legs of these routes."""
+        for shifts, b in zip(self.pools, self.model.pool.values(), strict=True):
+            times = Counter(
+                leg
+                for route in routes
+                if any(route.truck == shift.truck for shift in shifts)
+                for leg in pairwise(self.problem.index[stop.node] for stop in route.stops)
+            )
+            for leg in self.legs:
+                b.driven[leg].fix(times[leg])
+        yield
+        for b in self.model.pool.values():
+            b.driven.unfix()
+
     def routes(self) -> list[Route]:
-        """The solution as routes, if each pool is one truck. They may still break a rule."""
+        """The solution as routes, each pool's for its first truck. They may well break a rule."""
         routes = []
-        for (shift,), b in zip(self.pools, self.model.pool.values(), strict=True):
+        for (shift, *_), b in zip(self.pools, self.model.pool.values(), strict=True):
             legs = []
             for leg in self.legs:
                 times, carried = round(b.driven[leg].value), round(b.carried[leg].value)

@@ -124,6 +124,9 @@ class ArcIndexed(Formulation):
     def unloaded(self, i: int) -> Any:
         return sum(self.model.yU[i, v] for v in self.net.V)
 
+    def visits(self, i: int) -> Any:
+        return sum(self._entering(self.model.x, i, v) for v in self.net.V)
+
     def routing(self, calls: Sequence[Sequence[Call]]) -> set[Index]:
         net = self.net
         arcs = [_without_repeats([node for node, _ in truck]) for truck in calls]

@@ -38,6 +38,10 @@ class Formulation(ABC):
     @abstractmethod
     def unloaded(self, i: int) -> Any: ...
 
+    @abstractmethod
+    def visits(self, i: int) -> Any:
+        """How often trucks come to a station."""
+
     def chosen(self) -> set[Index]:
         return {index for index, x in self.model.x.items() if (x.value or 0) > 0.5}
 
@@ -51,11 +55,20 @@ class Formulation(ABC):
         levels = {i: range(len(f[i])) for i in f}
         bumpy = [i for i in f if not is_convex(nodes[i])]
         m.g = pyo.Var(list(f), bounds=lambda _, i: (min(f[i]), None))
+        m.visited = pyo.Var(list(f), bounds=(0, 1))
         m.level = pyo.Var([(i, u) for i in bumpy for u in levels[i]], domain=pyo.Binary)
 
+        @m.Constraint(self.net.N)
+        def visited_if_entered(m: Any, i: int) -> Any:
+            return m.visited[i] <= self.visits(i)
+
+        # Ours is the factor `visited`: it changes no plan's value, but a fraction of a visit can
+        # then earn only that fraction of a station's gain.
         @m.Constraint([(i, u) for i in f if i not in bumpy for u in levels[i][:-1]])
         def c18_linear_piece(m: Any, i: int, u: int) -> Any:
-            return m.g[i] >= f[i][u] + (f[i][u + 1] - f[i][u]) * (final_stock[i] - u)
+            s0, slope = self.net.s0[i], f[i][u + 1] - f[i][u]
+            below_curve = f[i][s0] - f[i][u] - slope * (s0 - u)
+            return m.g[i] >= f[i][s0] + slope * (final_stock[i] - s0) - below_curve * m.visited[i]
 
         m.bumpy_penalty = pyo.ConstraintList()
         for i in bumpy:

@@ -111,6 +111,9 @@ class SequenceIndexed(Formulation):
     def unloaded(self, i: int) -> Any:
         return sum(self.model.yU[i, stop] for stop in self.stops)
 
+    def visits(self, i: int) -> Any:
+        return sum(self.model.x[i, stop] for stop in self.stops)
+
     def routing(self, calls: Sequence[Sequence[Call]]) -> set[Index]:
         nodes = [[i for i, _ in groupby(node for node, _ in truck)] for truck in calls]
         nodes = [truck or [self.net.start[v]] for v, truck in enumerate(nodes)]

@@ -127,6 +127,10 @@ class TimeIndexed(Formulation):
     def unloaded(self, i: int) -> Any:
         return sum(self.model.yU[slot] for slot in self.slots if slot[0] == i)
 
+    def visits(self, i: int) -> Any:
+        legs = (leg for slot in self.slots if slot[0] == i for leg in self.entering[slot])
+        return sum(self.model.x[leg] for leg in legs if leg[0] != i)
+
     def routing(self, calls: Sequence[Sequence[Call]]) -> set[Index]:
         return {(*leg, v) for v in self.net.V for leg in self.periods.timetable(v, calls[v])}
 
