@@ -3,6 +3,7 @@
 import base64
 import gzip
 import json
+import logging
 from collections import defaultdict
 from typing import Any
 
@@ -17,6 +18,7 @@ from dockshift.publish.tours import Clock, Tour
 from dockshift.publish.wording import zone_name
 
 DECIMALS = 2
+log = logging.getLogger(__name__)
 
 
 def map_data(
@@ -49,7 +51,11 @@ def _zones(stations: list[Outlook], plane: shapes.Plane) -> list[dict[str, Any]]
     if not nodes:
         return []
     points = plane([(node.lon, node.lat) for node in nodes])
-    areas = shapes.zone_areas(points, [str(node.zone) for node in nodes])
+    try:
+        areas = shapes.zone_areas(points, [str(node.zone) for node in nodes])
+    except shapely.errors.ShapelyError as error:  # Outlines are not worth a night's plan.
+        log.warning("The map shows no zones, because they could not be outlined: %s", error)
+        return []
     return [
         {
             "name": zone_name(name),

@@ -33,6 +33,7 @@ def _environment() -> Environment:
         figure=wording.figure,
         long_date=wording.long_date,
         percent=wording.percent,
+        type_name=wording.type_name,
         zone_name=wording.zone_name,
     )
     return environment

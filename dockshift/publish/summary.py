@@ -1,5 +1,6 @@
 """What a night's plan achieves, in figures and in a few sentences."""
 
+import math
 import re
 from datetime import date
 
@@ -74,10 +75,12 @@ class Summary(BaseModel):
             return "It is proved that no plan scores better."
         if self.gap is None:
             return "No lower bound was proved, so the distance from the best plan is unknown."
+        steps = 1000 if self.gap < 0.01 else 100
+        gap = math.ceil(self.gap * steps) / steps  # Rounded up, so as not to claim too much.
         if self.model == "shortage":
-            share = percent(1 - self.gap)
+            share = percent(1 - gap)
             return f"Net of driving, it gains at least {share} of what any plan could."
-        return f"The best possible plan costs at most {percent(self.gap)} less."
+        return f"The best possible plan costs at most {percent(gap)} less."
 
     def lines(self) -> list[str]:
         """Plain text for a terminal; print it without markup."""
@@ -157,14 +160,12 @@ def summarise(night: Night) -> Summary:
 
 
 def alerts_of(night: Night, tours: list[Tour]) -> list[str]:
-    """The night's own alerts, and one for each of these tours that outlasts the shift."""
-    late = (
-        f"The route of {tour.truck.id} takes {duration(tour.working_s)}, "
-        f"which is {duration(tour.overrun_s)} longer than the shift."
-        for tour in tours
-        if tour.overrun_s
-    )
-    return list(dict.fromkeys([*night.alerts, *night.health.alerts, *late]))
+    """The night's own alerts, and one for those of these tours that outlast the shift."""
+    alerts = list(dict.fromkeys([*night.alerts, *night.health.alerts]))
+    if late := [f"{t.truck.id} by {duration(t.overrun_s)}" for t in tours if t.overrun_s]:
+        routes = "A route is" if len(late) == 1 else f"{len(late)} routes are"
+        alerts.append(f"{routes} longer than the shift: {', '.join(late)}.")
+    return alerts
 
 
 def _gap(

@@ -10,6 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from dockshift.publish.night import Night
+from dockshift.publish.wording import type_name
 from dockshift.roads.driving import Driving
 from dockshift.routing.check import TOLERANCE
 from dockshift.routing.problem import Node, Truck
@@ -65,7 +66,8 @@ class Call:
         """Such as "Pick up 6", or "Drop off 2 classic, pick up 1 electric"."""
         typed = len(self.visit.load) > 1
         text = ", ".join(
-            f"{'pick up' if count > 0 else 'drop off'} {abs(count)}{f' {kind}' if typed else ''}"
+            f"{'pick up' if count > 0 else 'drop off'} {abs(count)}"
+            + (f" {type_name(kind)}" if typed else "")
             for kind, count in self.moves
         )
         idle = "drive past" if self.number is None else "start" if self.number == 1 else "finish"

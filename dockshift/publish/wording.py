@@ -29,6 +29,11 @@ def duration(seconds: float) -> str:
     return f"{hours} h" if hours else f"{minutes} min"
 
 
+def type_name(bike_type: str) -> str:
+    """Beside other types, "3 bike" would be no help to a driver."""
+    return {"bike": "classic", "ebike": "electric"}.get(bike_type, bike_type)
+
+
 def zone_name(zone: str) -> str:
     return zone if "zone" in zone.lower() else f"zone {zone}"
 

@@ -108,11 +108,11 @@ def targets_night(hours=5):
 def fleet_night():
     """Two bike types, and a route that ends at a second depot, d."""
     moves = {"a": (3, 1), "b": (-1, 1), "c": (-2, -1), "d": (0, -1)}
-    pickups = {id_: {"classic": n, "electric": e} for id_, (n, e) in moves.items()}
+    pickups = {id_: {"bike": n, "ebike": e} for id_, (n, e) in moves.items()}
     nodes = {id_: {"surplus": [pickups[id_]]} for id_ in "abc"}
     nodes["d"] = {"depot": True, "bikes": None, "capacity": None, "penalty": None, "zone": None}
     routes = [route("van", [("yard", {}), *pickups.items()])]
-    return small_night(routes, nodes=nodes, model="fleet", bike_types=["classic", "electric"])
+    return small_night(routes, nodes=nodes, model="fleet", bike_types=["bike", "ebike"])
 
 
 def hostile_night():

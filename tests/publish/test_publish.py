@@ -6,6 +6,7 @@ from pathlib import Path
 
 import polars as pl
 import pytest
+import shapely
 
 from dockshift.errors import InputError, NoPlanError
 from dockshift.publish.publish import publish_night
@@ -125,6 +126,15 @@ def test_an_output_folder_that_is_a_file_is_explained(tmp_path):
     (tmp_path / "out").touch()
     with pytest.raises(InputError, match="out: the night could not be published"):
         publish_night(small_night(), tmp_path / "out", {})
+
+
+def test_zones_that_cannot_be_outlined_do_not_cost_the_night(tmp_path, monkeypatch, caplog):
+    def fail(*_, **__):
+        raise shapely.errors.GEOSException("degenerate cell")
+
+    monkeypatch.setattr(shapely, "voronoi_polygons", fail)
+    assert (publish_night(small_night(), tmp_path, {}) / "report.html").exists()
+    assert "The map shows no zones" in caplog.text
 
 
 def test_a_truck_id_cannot_steer_a_file_elsewhere(tmp_path):

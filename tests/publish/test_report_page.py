@@ -128,7 +128,7 @@ def test_alerts_and_a_route_longer_than_the_shift_stand_at_the_very_top(report):
     assert page.get_by_role("alert").bounding_box()["y"] == 0
     assert words(page, "[role=alert] li") == [
         "The trip feed is dead.",
-        "The route of van takes 20 min, which is 12 min longer than the shift.",
+        "A route is longer than the shift: van by 12 min.",
     ]
     assert words(page, ".flag") == ["12 min over the shift", "late", "late"]
 

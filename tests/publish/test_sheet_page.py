@@ -99,7 +99,7 @@ def test_a_wait_across_the_clock_change(sheet):
 def test_only_the_late_truck_is_told_of_its_overrun(sheet):
     night = replace(targets_night(hours=0.125), alerts=["The counts are old."])
     page = sheet(night)
-    assert "12 min longer than the shift" in words(page, "[role=alert] li")[1]
+    assert "longer than the shift: van by 12 min" in words(page, "[role=alert] li")[1]
     assert page.get_by_text("after the shift").count() == 2
     parked = sheet(night, "spare")
     assert words(parked, "[role=alert] li") == ["The counts are old."]

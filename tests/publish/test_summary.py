@@ -23,7 +23,7 @@ def test_the_lines_give_the_figures_worked_out_by_hand():
         "The plan removes 93% of the avoidable shortages.",  # 14 of 15.
         "Expected shortages: 15.8 with no trucks, 1.8 with this plan, 0.8 at ideal stock.",
         "1 of 2 trucks sent: 5 bikes moved at 2 of 4 stations, with 6.0 km (12 min) of driving.",
-        "Net of driving, it gains at least 89% of what any plan could.",  # 14 - 0.72 of 15.
+        "Net of driving, it gains at least 88% of what any plan could.",  # 13.28 of 15 is 88.5%.
     ]
 
 
@@ -63,7 +63,7 @@ def test_alerts_come_first_once_each_and_flag_a_route_longer_than_the_shift():
     night.health.alerts = night.alerts
     assert summarise(night).lines()[1:4] == [
         "Alert: Dead [2J feed.",
-        "Alert: The route of van takes 20 min, which is 12 min longer than the shift.",
+        "Alert: A route is longer than the shift: van by 12 min.",
         "The plan removes 93% of the avoidable shortages.",
     ]
 

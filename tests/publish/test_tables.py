@@ -60,7 +60,7 @@ def test_an_empty_plan_has_a_header_that_excel_reads_as_utf8():
 
 def test_bike_types_get_columns_and_late_stops_a_flag():
     row = stops(fleet_night())[2]
-    assert [row[key] for key in ("pickup", "pickup_classic", "load_electric")] == ["0", "-1", "2"]
+    assert [row[key] for key in ("pickup", "pickup_bike", "load_ebike")] == ["0", "-1", "2"]
     assert [row["over_shift"] for row in stops(targets_night(0.25))][-2:] == ["false", "true"]
 
 
