@@ -16,6 +16,8 @@ from tests.flows.helpers import DAY, published
 
 ENV = os.environ | {
     "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+    # Stages run the installed code, whose kernels are compiled, while DVC watches the copy.
+    "PYTHONSAFEPATH": "1",
     **{f"GIT_{who}_NAME": "Test" for who in ("AUTHOR", "COMMITTER")},
     **{f"GIT_{who}_EMAIL": "test@example.org" for who in ("AUTHOR", "COMMITTER")},
 }
@@ -51,7 +53,7 @@ def project(tmp_path_factory):
     for name in ("dvc.yaml", ".dvcignore", ".gitignore", ".dvc/config", ".dvc/.gitignore"):
         shutil.copy(ROOT / name, folder / name)
     for name in ("configs", "dockshift", "flows", "tasks"):
-        shutil.copytree(ROOT / name, folder / name)  # With the compiled kernels.
+        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
     edit(folder / "configs/experiment.yaml", "stations: 48", "stations: 12")
     edit(folder / "configs/experiment.yaml", "days: 5", "days: 2")
     small = "{rentals_per_day: [280], replications: 2, days: 1, fixed_gap_steps: [6], seed: 0}"
