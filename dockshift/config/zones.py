@@ -8,8 +8,11 @@ from dockshift.config.section import Section, Source
 class Zones(Section):
     """How the city is divided among the trucks."""
 
-    trucks_per_zone: int = Field(
-        2, ge=1, description="For the zones that Dockshift draws. The `targets` model always has 1."
+    trucks_per_zone: int | None = Field(
+        None,
+        ge=1,
+        description="For the zones that Dockshift draws. By default 2, but 1 in `fleet` if no "
+        "truck has a fixed cost. Always 1 in `targets`.",
     )
     table: Source | None = Field(
         None,

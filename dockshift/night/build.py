@@ -36,7 +36,7 @@ def night_problem(
             )
         problem, notes = with_targets(problem, own_targets)
     if own_zones is None:
-        problem = draw_zones(problem, 1 if city.model == "targets" else city.zones.trucks_per_zone)
+        problem = draw_zones(problem, _trucks_per_zone(city))
     else:
         problem, guesses = apply_own_zones(city, problem, own_zones)
         notes += guesses
@@ -47,3 +47,11 @@ def night_problem(
     elif city.model == "fleet":
         problem, resting, changes = fleet_problem(city, problem, bikes_by_type)
     return NightProblem(problem, resting, notes + changes)
+
+
+def _trucks_per_zone(city: City) -> int:
+    if city.model == "targets":
+        return 1
+    # The fleet model knows no shift, and would give one truck nearly all of a shared zone's work.
+    all_go_out = city.model == "fleet" and not any(group.fixed_cost_s for group in city.trucks)
+    return city.zones.trucks_per_zone or (1 if all_go_out else 2)

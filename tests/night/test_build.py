@@ -58,10 +58,12 @@ def test_reconciling_loses_the_least_penalty(pairs, spare):
 
 
 @settings(max_examples=25)
-@pytest.mark.parametrize("model", ["targets", "fleet"])
+@pytest.mark.parametrize(("model", "crew"), [("targets", 1), ("fleet", 1), ("fleet", 2)])
 @given(st.lists(st.tuples(STOCK, STOCK), min_size=2, max_size=12), st.integers(0, 12))
-def test_any_night_can_be_driven(model, pairs, depot_bikes):
-    problem, resting, _ = night(*zip(*pairs, strict=True), depot_bikes, model=model)
+def test_any_night_can_be_driven(model, crew, pairs, depot_bikes):
+    problem, resting, _ = night(
+        *zip(*pairs, strict=True), depot_bikes, model=model, zones={"trucks_per_zone": crew}
+    )
     plan = solve(problem, iterations=300, workers=1)
     assert not order_dependent_nodes(problem, plan.routes)
     assert len(problem.stations) + len(resting) == len(pairs)
@@ -79,7 +81,7 @@ def test_own_targets_are_fitted_and_the_changes_told():
 
 
 def test_a_fleet_night_moves_the_types_that_are_there():
-    problem, resting, _ = night([9, 6, 0], [6, 6, 3], model="fleet")
+    problem, resting, _ = night([9, 6, 0], [6, 6, 3], model="fleet", zones={"trucks_per_zone": 2})
     assert [station.id for station in resting] == ["s1"]
     assert problem.node("s0").surplus == ({"electric": 1, "plain": 2},)
     assert problem.node("s2").surplus == ({"electric": -1, "plain": -2},)
