@@ -5,17 +5,17 @@ zone. Each runs as a process of its own, so its time includes Python's start.
 """
 
 import argparse
-import os
-import subprocess
 import sys
-import time
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
 from datetime import datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import numpy as np
+import polars as pl
+
 from benchmarks.common import print_table
+from benchmarks.processes import DOCKSHIFT, run_measured
 
 ZONE = "America/New_York"
 STATIONS = 2_000
@@ -31,9 +31,6 @@ trips = log.select(times, "start_station_id", "end_station_id")
 
 def write_log(path: Path, rows: int) -> None:
     """A year of trips in the layout of Lyft's systems, at about 190 bytes each."""
-    import numpy as np
-    import polars as pl
-
     random = np.random.default_rng(0)
     started = pl.lit(datetime(2024, 3, 11)) + pl.duration(milliseconds=pl.col("at_ms"))
     start, end = pl.col("start"), pl.col("end")
@@ -71,32 +68,24 @@ def write_log(path: Path, rows: int) -> None:
             )
 
 
-def measure(*command: str | Path) -> tuple[float, float, float]:
-    """Wall seconds, CPU seconds and peak resident megabytes."""
-    started = time.perf_counter()
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"{command[0]} failed")
-    return time.perf_counter() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
-
-
 def results(sizes: list[int], formats: list[str], folder: Path) -> Iterator[list[str]]:
-    log, dockshift = folder / "log.csv", Path(sys.executable).with_name("dockshift")
+    log = folder / "log.csv"
     for rows in sizes:
-        # Apart, since a child's peak memory starts from its parent's.
-        with ProcessPoolExecutor(1) as pool:
-            pool.submit(write_log, log, rows).result()
+        write_log(log, rows)
         for suffix in formats:
             out = folder / f"trips.{suffix}"
-            ours = measure(dockshift, "ingest", log, "--timezone", ZONE, "--out", out)
-            bare = measure(sys.executable, "-c", _BARE_SCAN, log, out)
-            figures = [
-                f"{figure:,.1f}" if n < 2 else f"{figure:,.0f}"
-                for run in (ours, bare)
-                for n, figure in enumerate(run)
+            ours = run_measured(DOCKSHIFT, "ingest", log, "--timezone", ZONE, "--out", out)
+            bare = run_measured(sys.executable, "-c", _BARE_SCAN, log, out)
+            if ours.status or bare.status:
+                sys.exit(f"A run failed: {ours.progress + bare.progress}")
+            figures = [(f"{run.wall_s:.1f}", f"{run.peak_gb:.2f}") for run in (ours, bare)]
+            yield [
+                f"{rows:,}",
+                suffix,
+                *figures[0],
+                *figures[1],
+                f"{ours.wall_s / bare.wall_s:.1f}",
             ]
-            yield [f"{rows:,}", suffix, *figures, f"{ours[0] / bare[0]:.1f}"]
 
 
 def main() -> None:
@@ -106,7 +95,7 @@ def main() -> None:
         "--formats", nargs="+", choices=["parquet", "csv"], default=["parquet", "csv"]
     )
     chosen = parser.parse_args()
-    columns = [f"{who} {what}" for who in ("Ingest", "Scan") for what in ("s", "CPU s", "MB")]
+    columns = [f"{who} {what}" for who in ("Ingest", "Scan") for what in ("s", "GB")]
     with TemporaryDirectory() as folder:
         print_table(
             ["Trips", "Output", *columns, "Time ratio"],

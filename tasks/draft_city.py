@@ -58,7 +58,8 @@ def draft_city(source: str, out: Path, timezone: str | None) -> list[str]:
     try:
         require_time_zone(timezone)
     except ValueError as error:
-        raise InputError(*str(error).split(". ", 1), place="--timezone") from None
+        cause, _, remedy = str(error).partition(". ")
+        raise InputError(cause, remedy) from None
     if not found.sources.get("trips"):
         to_do.append(f"Put your trip logs in {out.parent / 'trips'}.")
     if not found.sources.get("status"):

@@ -4,10 +4,9 @@ import logging
 from pathlib import Path
 
 from dockshift.config.city import City
-from dockshift.config.section import is_url
-from dockshift.store.assemble import present
-from dockshift.store.named import named_entries
+from dockshift.store.named import named_entries, present
 from dockshift.store.refresh import Refresh
+from dockshift.store.stamps import Stamps
 from dockshift.store.store import opened
 
 log = logging.getLogger(__name__)
@@ -21,9 +20,11 @@ def refresh_store(city: City, store: Path, *, lenient: bool = False) -> list[str
     with opened(store) as held:
         held.sweep()
         held.scratch.mkdir()
+        stamps = Stamps(store.with_name(f".{store.name}.stamps"))
         try:
-            changes = Refresh(city, held, lenient).run()
+            changes = Refresh(city, held, stamps, lenient).run()
             held.commit(data_changed=bool(changes))
+            stamps.save()
         finally:
             held.sweep()
         log.info("The store is at version %d; sources changed: %d", held.version, len(changes))
@@ -31,9 +32,7 @@ def refresh_store(city: City, store: Path, *, lenient: bool = False) -> list[str
 
 
 def street_files(city: City, store: Path) -> list[Path]:
-    """The files that `inputs.roads` names, as of the last refresh; for a URL, its stored copy."""
+    """The store's copies of the files that `inputs.roads` names. Each keeps its name's ending."""
     with opened(store) as held:
-        return [
-            held.path(entry.parts[0][0]) if is_url(entry.address) else Path(entry.address)
-            for entry in present(named_entries(city, held, "streets"))
-        ]
+        entries = present(named_entries(city, held, "streets"))
+        return [held.path(entry.parts[0][0]) for entry in entries]

@@ -1,8 +1,15 @@
 """The city file's `inputs`: where the operator's data is, and how to read it."""
 
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, ValidatorFunctionWrapHandler, field_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PrivateAttr,
+    ValidatorFunctionWrapHandler,
+    field_validator,
+)
 
 from dockshift.config.section import Section, Source
 from dockshift.feeds.limits import REJECT_SHARE
@@ -79,6 +86,16 @@ class Inputs(Section):
         pattern="^https?://",
         description=f"The service that `weather: {OPEN_METEO}` asks.",
     )
+
+    _folder: Path = PrivateAttr()
+
+    def model_post_init(self, context: Any) -> None:
+        self._folder = (context or {}).get("folder", Path.cwd())
+
+    @property
+    def folder(self) -> Path:
+        """Where relative paths start."""
+        return self._folder
 
     @field_validator("weather", mode="wrap")
     @classmethod

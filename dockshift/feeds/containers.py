@@ -27,7 +27,7 @@ from dockshift.feeds.table import (
     from_frame,
     header_score,
 )
-from dockshift.feeds.text import decode
+from dockshift.feeds.text import decode, readable
 from dockshift.files import GZIP_MAGIC
 
 Result = TypeVar("Result")
@@ -39,6 +39,8 @@ _DAMAGE = (
     zlib.error,
     lzma.LZMAError,
     EOFError,
+    OSError,
+    UnicodeError,
     pl.exceptions.PolarsError,
     pl.exceptions.PanicException,
 )
@@ -56,7 +58,7 @@ class File:
 
     @classmethod
     def at(cls, path: Path, name: str | None = None) -> "File":
-        name = name or str(path)
+        name = name or readable(str(path))
         if not path.is_file():
             cause = "is not a file" if path.exists() else "does not exist"
             raise InputError(cause, "Check the path.", name)
@@ -227,13 +229,14 @@ def _sheets(file: File, is_heading: IsHeading) -> Iterator[Callable[[], Table]]:
 
 @contextmanager
 def _unpacking(name: str, *more: type[Exception]) -> Iterator[None]:
+    damage = (*_DAMAGE, *more)
     try:
         yield
     except PermissionError:
         raise InputError("may not be read", "Check its permissions.", name) from None
     except NotImplementedError:
         raise InputError("is packed in a way that is not known", "Unpack it first.", name) from None
-    except (*_DAMAGE, OSError, UnicodeError, *more) as error:
+    except damage as error:
         detail = str(error).partition("\n")[0][:100]
         raise InputError(f"is damaged or cut off ({detail})", "Copy it again.", name) from None
 

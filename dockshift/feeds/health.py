@@ -87,7 +87,7 @@ def history_summary(history: pl.DataFrame) -> list[str]:
     if history.is_empty():
         return []
     empty, full = (
-        (history["bikes"] == level).sum() / len(history) for level in (0, history["docks"])
+        int((history["bikes"] == level).sum()) / len(history) for level in (0, history["docks"])
     )
     return [
         f"Status snapshots archived: {history['observed_at'].n_unique():,}. Stations stood "

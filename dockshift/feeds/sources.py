@@ -4,13 +4,14 @@ import hashlib
 import logging
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
-from pathlib import Path
+from pathlib import Path, PurePath
 from urllib.parse import urljoin
 
 from dockshift.config.section import is_url
 from dockshift.errors import InputError
 from dockshift.feeds import gbfs
 from dockshift.feeds.containers import PACKED_SUFFIXES, TABLE_SUFFIXES, File
+from dockshift.feeds.text import readable
 from dockshift.validation import suggest
 
 log = logging.getLogger(__name__)
@@ -38,19 +39,19 @@ def expand(source: str, remedy: str) -> list[str]:
 
 
 def fits(address: str, source: str) -> bool:
-    """Whether a source stands for an address, even if that file is gone."""
+    """Whether a path, folder or pattern stands for an address. The disk is not consulted."""
     if address == source or is_url(source) or is_url(address):
         return address == source
-    root, pattern = _split(source)
-    path = Path(address)
-    if not path.is_relative_to(root):
+    parts, pattern = PurePath(address).parts, PurePath(source).parts
+    while parts[:1] == pattern[:1] != ():
+        parts, pattern = parts[1:], pattern[1:]
+    hidden = (part for part in parts if part.startswith((".", "~$", "__MACOSX")))
+    if PurePath(*parts).is_absolute() or any(part not in pattern for part in hidden):
         return False
-    parts = path.relative_to(root).parts
-    if any(part.startswith((".", "~$", "__MACOSX")) and part not in pattern for part in parts):
-        return False
-    if Path(source).is_dir():
-        return path.suffix.lower() in SUFFIXES and not path.name.lower().startswith("readme")
-    return _parts_fit(parts, pattern)
+    if not pattern:
+        name = PurePath(address).name.lower()
+        return name.endswith(SUFFIXES) and not name.startswith("readme")
+    return _parts_fit(parts, (*pattern, "*") if pattern[-1] == "**" else pattern)
 
 
 def _split(source: str) -> tuple[Path, tuple[str, ...]]:
@@ -73,7 +74,7 @@ def _parts_fit(parts: Sequence[str], pattern: Sequence[str]) -> bool:
 def shown(address: str) -> str:
     """An address as it may appear in messages and reports."""
     if not is_url(address):
-        return address
+        return readable(address)
     from dockshift.download import public_url
 
     return public_url(address)

@@ -17,7 +17,7 @@ _FITS: dict[str, Callable[[Heading], bool]] = {
     "name": lambda h: h.has("name") and not h.has("detail"),
     "free_docks": lambda h: h.has("free") and h.has("dock"),
     "ebikes": lambda h: h.has("electric") and not h.has("broken", "dock"),
-    "docks": lambda h: h.has("capacity", "dock") and not h.has("free", "broken", "detail", "id"),
+    "docks": lambda h: h.has("capacity", "dock") and not h.has("free", "broken", "detail"),
     "bikes": lambda h: (
         (h.has("bike") or (h.has("free") and h.only("free")))
         and not h.has("broken", "station", "detail", "dock")

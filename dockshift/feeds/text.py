@@ -88,6 +88,11 @@ def require_encoding(name: str) -> str:
     return name
 
 
+def readable(path: str) -> str:
+    """A file's name as text, even if its bytes are not in the system's encoding."""
+    return path.encode(errors="surrogateescape").decode(errors="replace")
+
+
 def fold(text: str) -> str:
     """Lower case without accents, for comparing what people typed."""
     if text.isascii():

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 from datetime import UTC, datetime
+from functools import partial
 from itertools import product
 from typing import Literal
 from zoneinfo import ZoneInfo
@@ -141,25 +142,24 @@ def trip_times_in_utc(
     if rows.is_empty():
         return started, ended
     info = ZoneInfo(zone)
+    doubtful = zip(start[rows].rows(), end[rows].rows(), duration_s()[rows], strict=True)
     pairs = [
-        min(product(_readings(*a, info), _readings(*b, info)), key=lambda p: _misfit(*p, seconds))
-        for a, b, seconds in zip(
-            start[rows].rows(), end[rows].rows(), duration_s()[rows], strict=True
-        )
+        min(product(_readings(a, info), _readings(b, info)), key=partial(_misfit, stated_s))
+        for a, b, stated_s in doubtful
     ]
     starts, ends = (pl.Series(side, dtype=started.dtype) for side in zip(*pairs, strict=True))
     return started.scatter(rows, starts), ended.scatter(rows, ends)
 
 
-def _readings(clock: datetime | None, is_utc: bool, zone: ZoneInfo) -> list[datetime | None]:
+def _readings(time: tuple, zone: ZoneInfo) -> list[datetime | None]:
+    clock, is_utc = time
     if clock is None:
         return [None]
     return [clock.replace(tzinfo=UTC if is_utc else zone, fold=n).astimezone(UTC) for n in (0, 1)]
 
 
-def _misfit(
-    start: datetime | None, end: datetime | None, stated_s: float | None
-) -> tuple[bool, float]:
+def _misfit(stated_s: float | None, pair: tuple) -> tuple[bool, float]:
+    start, end = pair
     elapsed_s = (end - start).total_seconds() if start and end else 0
     return elapsed_s < 0, abs(elapsed_s - (stated_s or 0))
 

@@ -173,7 +173,7 @@ def _times(table: Table, cells: pl.DataFrame, offset_s: int | None, reading: Rea
 def _temperature_c(cells: pl.DataFrame, headings: dict[str, str]) -> pl.Series | pl.Expr:
     if (key := _key(headings, _TEMPERATURE)) is None:
         return pl.lit(None, pl.Float64)
-    degrees, heading = _amounts(cells[key]), fold(f"{headings[key]} {cells[key].first()}")
+    degrees, heading = _amounts(cells[key]), fold(f"{headings[key]} {cells[key].first()!s}")
     if re.search(r"fahrenheit|[°_( \[]f\b|tmpf|degf", heading):
         return (degrees - 32) / 1.8
     return degrees - 273.15 if re.search(r"kelvin|[_( \[]k\b", heading) else degrees
@@ -183,7 +183,7 @@ def _precipitation_mm(cells: pl.DataFrame, headings: dict[str, str]) -> pl.Serie
     if (key := _key(headings, *_PRECIPITATION)) is None:
         return pl.lit(None, pl.Float64)
     unit = re.search(
-        r"[_( \[](inch|in\b(?! mm)|cm\b)", fold(f"{headings[key]} {cells[key].first()}")
+        r"[_( \[](inch|in\b(?! mm)|cm\b)", fold(f"{headings[key]} {cells[key].first()!s}")
     )
     return _amounts(cells[key]) * (1 if not unit else 10 if unit[1] == "cm" else 25.4)
 

@@ -1,6 +1,5 @@
 """From what a store holds to the city's data: stations in service, and trips matched to them."""
 
-import os
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,7 +7,6 @@ from pathlib import Path
 import polars as pl
 
 from dockshift.config.city import City
-from dockshift.config.section import is_url
 from dockshift.errors import InputError
 from dockshift.feeds import health as sentences
 from dockshift.feeds import rejects
@@ -19,7 +17,7 @@ from dockshift.feeds.stations import some
 from dockshift.feeds.stock import join_status, latest, take_stock, usable_counts, with_listed_ids
 from dockshift.feeds.weather import merge_weather
 from dockshift.store.manifest import Entry
-from dockshift.store.named import named_entries
+from dockshift.store.named import named_entries, present
 from dockshift.store.store import Store
 from dockshift.tables import UTC_TIME
 
@@ -75,11 +73,6 @@ def assemble(city: City, store: Store) -> Assembled:
     return Assembled(data, unusable, sentences.unmatched_stations(places))
 
 
-def present(entries: list[Entry]) -> list[Entry]:
-    """History outlives its files; a station list, a current status or a street map does not."""
-    return [entry for entry in entries if is_url(entry.address) or Path(entry.address).exists()]
-
-
 def _trips(
     city: City,
     store: Store,
@@ -130,12 +123,9 @@ def _history(
 
 def _account_for(entries: list[Entry], store: Store, health: Health) -> pl.DataFrame:
     """Adds each source's hash and findings to the health, and returns their rejects."""
-    folders = [Path(entry.address).parent for entry in entries if not is_url(entry.address)]
-    root = os.path.commonpath(folders) + os.sep if folders else ""
     unusable = [pl.DataFrame(schema=rejects.COLUMNS)]
     for entry in entries:
-        # Relative names, so that the same files give the same result wherever they lie.
-        name = entry.address.removeprefix(root)
+        name = entry.address
         if entry.sha256:
             key = f"{name} ({entry.kind})" if name in health.input_hashes else name
             health.input_hashes[key] = entry.sha256
@@ -144,7 +134,7 @@ def _account_for(entries: list[Entry], store: Store, health: Health) -> pl.DataF
             health.alerts.insert(0, f"No fresh {entry.kind}, so {instead}: {entry.failure}.")
         health.notes += entry.notes
         if entry.rejects:
-            listed = store.read(entry.rejects).with_columns(pl.col("file").str.strip_prefix(root))
+            listed = store.read(entry.rejects)
             found = rejects.Rejects(entry.rows_read, Counter(entry.rejected), listed)
             many = found.counts.total() > sentences.ALERT_REJECT_SHARE * entry.rows_read
             (health.alerts if many else health.notes).append(

@@ -12,10 +12,9 @@ class Entry(BaseModel):
     """What was made of one file or URL. Paths are relative to the store."""
 
     kind: Kind
-    address: str  # A path, or a URL with its secrets replaced by a hash.
+    address: str  # A path from the city file's folder, or a URL with a hash for its secrets.
     sha256: str
     settings: str  # A hash of all else that decides what the file reads as.
-    stamp: dict[str, str] = {}  # Size and times of a file, or HTTP validators.
     parts: list[list[str]] = []  # For trips, the parts of each table in the file; else one file.
     places: str | None = None
     rejects: str | None = None
@@ -23,6 +22,7 @@ class Entry(BaseModel):
     rows_read: int = 0
     rejected: dict[str, int] = {}  # By reason.
     notes: list[str] = []
+    gone: bool = False  # Its file was not there at the last refresh.
     failure: str | None = None  # Why the last refresh had to keep this copy.
 
     def files(self) -> set[str]:

@@ -1,6 +1,7 @@
 """Which of a store's entries a city file names now. Only those count toward a plan."""
 
 import hashlib
+from pathlib import Path
 
 from dockshift.config.city import City
 from dockshift.config.inputs import OPEN_METEO
@@ -22,11 +23,15 @@ def sources(city: City, kind: Kind) -> list[str]:
     }[kind]
 
 
-def stored_address(address: str) -> str:
-    """A store may be shared, so it keeps no password or key from a URL."""
-    if not is_url(address) or shown(address) == address:
-        return address
-    return f"{shown(address)}#{hashlib.sha256(address.encode()).hexdigest()[:12]}"
+def stored_address(city: City, address: str) -> str:
+    """A store may be moved and shared, so paths are relative and URLs lose their secrets."""
+    if not is_url(address):
+        path, folder = Path(address), city.inputs.folder
+        return shown(
+            path.relative_to(folder).as_posix() if path.is_relative_to(folder) else address
+        )
+    secret = hashlib.sha256(address.encode()).hexdigest()[:12]
+    return address if shown(address) == address else f"{shown(address)}#{secret}"
 
 
 def named_entries(city: City, store: Store, kind: Kind) -> list[Entry]:
@@ -36,6 +41,17 @@ def named_entries(city: City, store: Store, kind: Kind) -> list[Entry]:
         entry.address: entry
         for source in sources(city, kind)
         for entry in store.entries(kind)
-        if fits(entry.address, stored_address(source))
+        if _names(city, source, entry.address)
     }
     return list(found.values())
+
+
+def present(entries: list[Entry]) -> list[Entry]:
+    """History outlives its files; a station list, a current status or a street map does not."""
+    return [entry for entry in entries if not entry.gone]
+
+
+def _names(city: City, source: str, address: str) -> bool:
+    if is_url(source) or is_url(address):
+        return address == stored_address(city, source)
+    return fits(shown(str(city.inputs.folder / address)), shown(source))

@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -8,9 +9,10 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from dockshift import download
+from dockshift.config.load import read_city
 from dockshift.errors import InputError
 from dockshift.feeds.city_data import CityData
-from dockshift.store import refresh
+from dockshift.store import stamps
 from tasks.ingest import ingest
 from tasks.refresh_store import refresh_store, street_files
 from tests.feeds.helpers import STATUS_AT, city_in, feed, log, saved, serving, status
@@ -40,8 +42,30 @@ def test_a_second_run_reads_nothing_and_changes_nothing(tmp_path, monkeypatch):
     city, store = city_in(tmp_path), tmp_path / "store"
     assert "New trips: may.csv, 3 rows." in refresh_store(city, store)
     before = contents(store)
-    monkeypatch.delattr(refresh, "sha256")
+    monkeypatch.delattr(stamps, "sha256")
     assert refresh_store(city, store) == [] and contents(store) == before
+
+
+def test_a_store_is_enough_by_itself_and_may_be_moved(tmp_path):
+    here, there = tmp_path / "here", tmp_path / "there"
+    saved(here, "<osm/>", "map.osm")
+    ingested(city_in(here, trips="trips", roads="*.osm"), here)
+    shutil.copytree(here, there)
+    city = read_city(there / "city.yaml")
+    assert refresh_store(city, there / "store") == []
+    assert contents(there / "store") == contents(here / "store")
+    shutil.rmtree(there)
+    shutil.move(here / "store", there / "store")
+    assert contents(ingest(city, there / "store", there / "data")) == contents(here / "data")
+    assert street_files(city, there / "store")[0].read_text() == "<osm/>"
+
+
+def test_a_street_file_that_is_gone_no_longer_counts(tmp_path):
+    city, old = city_in(tmp_path, roads="*.osm"), saved(tmp_path, "old", "a.osm")
+    refresh_store(city, tmp_path / "store")
+    old.rename(tmp_path / "b.osm")
+    assert "No longer there: a.osm." in refresh_store(city, tmp_path / "store")
+    assert [path.name[-5:] for path in street_files(city, tmp_path / "store")] == ["b.osm"]
 
 
 def test_a_reissued_file_replaces_the_old_even_with_its_size_and_date(tmp_path):
@@ -70,6 +94,8 @@ def test_rotated_files_count_while_a_pattern_names_them(tmp_path):
     saved(tmp_path, log(9), "trips/new.csv")
     assert days(ingested(city, tmp_path)) == [1, 2, 3, 9]
     assert days(ingested(city_in(tmp_path, trips="trips"), tmp_path)) == [1, 2, 3, 9]
+    from_above = f"{tmp_path.parent}/{tmp_path.name}*/t*/*.csv"
+    assert days(ingested(city_in(tmp_path, trips=from_above), tmp_path)) == [1, 2, 3, 9]
     assert days(ingested(city_in(tmp_path, trips="trips/n*.csv"), tmp_path)) == [9]
 
 
@@ -121,7 +147,7 @@ def test_with_nothing_stored_only_weather_may_fail(tmp_path):
 def test_a_feed_that_outlives_its_ttl_is_reported(tmp_path, caplog):
     with serving({"/": feed([status("a", 4, 6)])}) as (url, _):
         refresh_store(city_in(tmp_path, status=url), tmp_path / "store")
-    assert "by its own ttl" in caplog.text
+    assert "By its own ttl" in caplog.text
 
 
 def test_an_unchanged_url_is_not_fetched_again(tmp_path):
