@@ -1,5 +1,6 @@
 """A `fleet` problem as arrays, and the way back from visiting orders to routes."""
 
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -73,6 +74,16 @@ def allowed_ends(instance: Instance, truck: int) -> np.ndarray:
 def possible_starts(instance: Instance, truck: int, period: int) -> np.ndarray:
     first = instance.start[[truck]]
     return np.union1d(first, allowed_ends(instance, truck)) if period else first
+
+
+def truck_groups(instance: Instance) -> list[list[int]]:
+    """A limit on travel, or on a depot's room, must be checked truck by truck."""
+    groups = defaultdict(list)
+    for truck, limit in enumerate(instance.max_travel):
+        alone = limit < np.inf or instance.depot_room.min() < PLENTY
+        traits = (instance.capacity, instance.fixed_cost, instance.start, instance.end)
+        groups[truck if alone else str([trait[truck].tolist() for trait in traits])].append(truck)
+    return list(groups.values())
 
 
 def route_of(problem: Problem, instance: Instance, trip: Trip) -> Route:

@@ -1,15 +1,23 @@
 """The methods of the `fleet` model: `search` and `exact`."""
 
+import logging
+import math
+
 from dockshift.errors import InfeasibleError, OutOfTimeError
 from dockshift.routing.budget import Budget
-from dockshift.routing.check import scored_plan
+from dockshift.routing.check import check, scored_plan
 from dockshift.routing.fleet.bound import assignment_bound
-from dockshift.routing.fleet.instance import build_instance, route_of
+from dockshift.routing.fleet.instance import Instance, Trip, build_instance, route_of, truck_groups
 from dockshift.routing.fleet.obstacles import require_no_obstacle
 from dockshift.routing.fleet.search import search_trips
+from dockshift.routing.isolated import SolverCrashError, isolated
 from dockshift.routing.options import Options
-from dockshift.routing.plan import Plan
+from dockshift.routing.plan import Plan, Route
 from dockshift.routing.problem import Problem
+
+MAX_EXACT_LOADS = 100_000  # Variables for a leg's load, by truck, period and bike type.
+SEARCH_SHARE, SEARCH_S_PER_NODE = 0.25, 0.1  # What `exact` gives the search for its first plan.
+log = logging.getLogger(__name__)
 
 
 def solve(problem: Problem, options: Options, budget: Budget) -> Plan:
@@ -20,10 +28,51 @@ def solve(problem: Problem, options: Options, budget: Budget) -> Plan:
     instance = build_instance(problem)
     require_no_obstacle(problem, instance)
     bound = assignment_bound(instance)
-    trips = search_trips(instance, bound, options, budget)
+    if options.method == "search" or _too_large(instance):
+        trips = search_trips(instance, bound, options, budget)
+    else:
+        search = budget.share(SEARCH_SHARE).at_most(SEARCH_S_PER_NODE * len(instance.travel))
+        start = None if options.cold_start else search_trips(instance, bound, options, search)
+        trips, bound = _prove(problem, instance, start, bound, budget)
     if trips is None:
         raise OutOfTimeError(
-            "The time ran out before any plan kept all limits on load and travel. One may still "
-            "exist: allow more time, add a truck, or raise max_travel."
+            "The search ended before any plan kept all limits on load, travel and depot stock. "
+            "One may still exist: allow more time, add a truck, or raise max_travel. "
+            "The method 'exact' can prove that there is none."
         )
-    return scored_plan(problem, [route_of(problem, instance, trip) for trip in trips], bound)
+    return scored_plan(problem, _routes(problem, instance, trips), bound)
+
+
+def _too_large(instance: Instance) -> bool:
+    loads = instance.surplus.size * len(instance.travel) * len(truck_groups(instance))
+    if loads > MAX_EXACT_LOADS:
+        log.warning("The problem is too large for the exact method. The search runs instead.")
+    return loads > MAX_EXACT_LOADS
+
+
+def _prove(
+    problem: Problem, instance: Instance, start: list[Trip] | None, bound: float, budget: Budget
+) -> tuple[list[Trip] | None, float]:
+    from dockshift.routing.fleet.exact import prove  # Pyomo takes a second to import.
+
+    best, least = start, _cost(problem, instance, start)
+    try:
+        for trips, proved in isolated(prove, budget, instance, start):
+            bound = max(bound, proved)
+            if (cost := _cost(problem, instance, trips)) < least:
+                best, least = trips, cost
+    except SolverCrashError as crash:
+        if best is None:
+            raise
+        log.warning("%s The plan is the best that was found before.", crash)
+    return best, min(bound, least)
+
+
+def _cost(problem: Problem, instance: Instance, trips: list[Trip] | None) -> float:
+    """Infinite without routes, or where they keep a limit only within HiGHS's tolerance."""
+    cost, broken = check(problem, Plan(routes=_routes(problem, instance, trips or [])))
+    return math.inf if broken or cost is None else cost
+
+
+def _routes(problem: Problem, instance: Instance, trips: list[Trip]) -> tuple[Route, ...]:
+    return tuple(route_of(problem, instance, trip) for trip in trips)

@@ -24,7 +24,7 @@ def _require_each_station(problem: Problem, instance: Instance, period: int, whe
             if abs(count) > (largest := instance.capacity[:, kind].max()):
                 raise InfeasibleError(
                     f"Station {name} {_needs(problem, kind, count)}{when}; the largest truck holds "
-                    f"{largest}. Add a larger truck, or use the targets model, which may visit twice."
+                    f"{largest}. Add a larger truck, or use the targets model, which can come back."
                 )
         fits = (instance.capacity >= np.abs(surplus)).all(axis=1)
         if not fits.any():

@@ -14,12 +14,13 @@ from dockshift.routing.fleet.schedule import (
     measure_truck,
     priced_route,
 )
-from dockshift.routing.fleet.walk import UNROUTED, Walk, below, choose_end, index_route, touch
+from dockshift.routing.fleet.walk import UNROUTED, Walk, below, choose_end, push
 
-MOST_REMOVED = 14
+MOST_REMOVED = 9
+LONGEST_ROUTE_REMOVED = 30
 LONGEST_STRING = 7
-NEIGHBOURS_TRIED = 10
-TRUCKS_TRIED = 4
+NEIGHBOURS_TRIED = 6
+TRUCKS_TRIED = 3
 
 
 @inner_kernel
@@ -27,18 +28,19 @@ def ruin(instance: Instance, walk: Walk, period: int, rng: Generator) -> int:
     """Move stations from the trial to `walk.removed`, and return how many."""
     centre = instance.stations[below(rng, len(instance.stations))]
     wanted, count = 2 + below(rng, MOST_REMOVED - 1), 0
-    whole_route = rng.random() < 0.02
-    for station in walk.closest[centre]:
-        truck, place = walk.truck_of[period, station], walk.place_of[period, station]
+    whole_route = rng.random() < 0.05
+    for rank in range(walk.closest.shape[1] + 1):
+        station = walk.closest[centre, rank - 1] if rank else centre
+        truck, place = walk.index.truck[period, station], walk.index.place[period, station]
         if truck == UNROUTED:
             continue
         size = walk.trial.size[truck, period]
         length = 1 + below(rng, min(size, LONGEST_STRING))
-        if whole_route and size <= 2 * MOST_REMOVED:
+        if whole_route and size <= LONGEST_ROUTE_REMOVED:
             length = size
         begin = min(max(place - below(rng, length), 1), size - length + 1)
         for removed in walk.trial.stops[truck, period, begin : begin + length]:
-            walk.removed[count], walk.truck_of[period, removed] = removed, UNROUTED
+            walk.removed[count], walk.index.truck[period, removed] = removed, UNROUTED
             count += 1
         _delete(walk.trial, truck, period, begin, length)
         _update(instance, walk, truck, period)
@@ -76,8 +78,8 @@ def _cheapest_place(
         if which < neighbours:
             neighbour = walk.closest[station, which]
             truck, place = (
-                walk.truck_of[period, neighbour],
-                walk.place_of[period, neighbour] + after,
+                walk.index.truck[period, neighbour],
+                walk.index.place[period, neighbour] + after,
             )
             if truck == UNROUTED:
                 continue
@@ -91,14 +93,14 @@ def _cheapest_place(
             detour -= instance.travel[before, beyond]
         if detour - prices.bike * (figures[OVERLOAD] + excess) >= least:
             continue
-        old = figures[0], figures[1], figures[2], figures[3], figures[4]
+        old = figures[0], figures[1], figures[2], figures[3], figures[4], figures[5]
         increase = -priced_route(trial, truck, period, prices)
         _insert(trial, truck, period, place, station)
         measure_route(instance, trial, truck, period)
         increase += priced_route(trial, truck, period, prices)
         increase += prices.bike * (depot_excess(instance, trial) - excess)
         _delete(trial, truck, period, place, 1)
-        figures[0], figures[1], figures[2], figures[3], figures[4] = old
+        figures[0], figures[1], figures[2], figures[3], figures[4], figures[5] = old
         if increase < least:
             least, best_truck, best_place = increase, truck, place
     return best_truck, best_place
@@ -106,9 +108,11 @@ def _cheapest_place(
 
 @inner_kernel
 def _update(instance: Instance, walk: Walk, truck: int, period: int) -> None:
-    touch(walk, truck)
+    push(walk.touched, truck)
     measure_truck(instance, walk.trial, truck, period)
-    index_route(instance, walk, truck, period)
+    for place in range(1, walk.trial.size[truck, period] + 1):
+        station = walk.trial.stops[truck, period, place]
+        walk.index.truck[period, station], walk.index.place[period, station] = truck, place
 
 
 @inner_kernel

@@ -9,7 +9,7 @@ from dockshift.routing.fleet.instance import ANY_DEPOT, Instance, Trip
 
 # A route's figures. OVERLOAD counts bikes that do not fit or are not aboard, OVERRUN is travel
 # beyond the limit, and TAKEN and LEFT are the bikes loaded and unloaded at depots.
-COST, OVERLOAD, OVERRUN, TAKEN, LEFT = range(5)
+TRAVEL, COST, OVERLOAD, OVERRUN, TAKEN, LEFT = range(6)
 ROUNDING = 1e-7
 
 
@@ -81,6 +81,7 @@ def measure_route(instance: Instance, schedule: Schedule, truck: int, period: in
         taken -= deepest
         left += gain - deepest
     figures = schedule.figures[truck, period]
+    figures[TRAVEL] = travel
     figures[COST] = travel + instance.carry_cost * carried + instance.fixed_cost[truck] * (size > 0)
     figures[OVERLOAD] = overload
     figures[OVERRUN] = max(0.0, travel - instance.max_travel[truck] - ROUNDING)

@@ -93,9 +93,3 @@ def typical_leg(travel: np.ndarray) -> float:
         return 0.0
     # The median guards against the huge costs that stand for forbidden legs.
     return float(np.minimum(positive, 5 * np.median(positive)).mean())
-
-
-def closest_nodes(travel: np.ndarray, among: np.ndarray, most: int) -> np.ndarray:
-    """For each node, the closest of `among` by the way there and back, closest first."""
-    order = np.argsort((travel + travel.T)[:, among], axis=1, kind="stable")
-    return np.ascontiguousarray(among[order[:, :most]])

@@ -44,7 +44,7 @@ def has_work(problem: Problem) -> bool:
 
 
 def build_instance(problem: Problem, truck: Truck) -> Instance:
-    """Raises InfeasibleError if the bikes or the docks do not suffice; nothing else can prevent a plan."""
+    """Raises InfeasibleError if bikes or docks are too few; nothing else can prevent a plan."""
     rows = [_stock_rules(node, problem.temporary_storage) for node in problem.nodes]
     kind, bikes, docks, least, most = np.array(rows, dtype=np.int64).T.copy()
     _require_enough(problem, bikes, least, most)

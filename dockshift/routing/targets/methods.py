@@ -1,16 +1,29 @@
 """The methods of the `targets` model: `greedy`, `search` and `exact`."""
 
+import logging
+
 from dockshift.errors import InfeasibleError
 from dockshift.routing.budget import Budget
 from dockshift.routing.check import scored_plan
+from dockshift.routing.isolated import SolverCrashError, isolated
 from dockshift.routing.options import Options
 from dockshift.routing.plan import Plan, Route
 from dockshift.routing.problem import BIKE, Problem, Truck
 from dockshift.routing.targets.bound import assignment_bound
 from dockshift.routing.targets.greedy import greedy_tour
-from dockshift.routing.targets.instance import Instance, build_instance, has_work
+from dockshift.routing.targets.instance import (
+    Instance,
+    build_instance,
+    has_work,
+    tour_travel,
+    useful_nodes,
+)
 from dockshift.routing.targets.loading import stops_of
 from dockshift.routing.targets.search import search_tour
+
+MAX_EXACT_NODES = 150
+SEARCH_SHARE, SEARCH_S_PER_NODE = 0.25, 0.1  # What `exact` gives the search for its first plan.
+log = logging.getLogger(__name__)
 
 
 def solve(problem: Problem, options: Options, budget: Budget) -> Plan:
@@ -32,7 +45,7 @@ def solve(problem: Problem, options: Options, budget: Budget) -> Plan:
 
 def _largest_trucks(problem: Problem) -> list[Truck]:
     """The largest truck for each pair of a start and an end."""
-    by_size = sorted(reversed(problem.trucks), key=lambda truck: truck.capacity[BIKE])
+    by_size = sorted(problem.trucks, key=lambda truck: truck.capacity[BIKE])
     largest = {(truck.start, truck.end): truck for truck in by_size if truck.capacity[BIKE]}
     if not largest:
         raise InfeasibleError(
@@ -48,4 +61,31 @@ def _solve_instance(
     bound = assignment_bound(instance)
     if options.method == "greedy":
         return greedy_tour(instance), bound
-    return search_tour(instance, bound, options, budget), bound
+    if options.method == "search" or _too_large(instance):
+        return search_tour(instance, bound, options, budget), bound
+    if options.cold_start:
+        tour = greedy_tour(instance)
+    else:
+        search = budget.share(SEARCH_SHARE).at_most(SEARCH_S_PER_NODE * len(instance.travel))
+        tour = search_tour(instance, bound, options, search)
+    return _prove(instance, tour, bound, budget)
+
+
+def _too_large(instance: Instance) -> bool:
+    if (nodes := len(useful_nodes(instance))) > MAX_EXACT_NODES:
+        log.warning("%d nodes are too many for the exact method. The search runs instead.", nodes)
+    return nodes > MAX_EXACT_NODES
+
+
+def _prove(
+    instance: Instance, start: list[int], bound: float, budget: Budget
+) -> tuple[list[int], float]:
+    from dockshift.routing.targets.exact import prove  # Pyomo takes a second to import.
+
+    tour = start
+    try:
+        for better, proved in isolated(prove, budget, instance, start):
+            tour, bound = better, max(bound, proved)
+    except SolverCrashError as crash:
+        log.warning("%s The plan is the best that was found before.", crash)
+    return tour, min(bound, tour_travel(instance, tour))

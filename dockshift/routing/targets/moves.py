@@ -12,6 +12,7 @@ from numpy.random import Generator
 from dockshift.compiled import inner_kernel
 from dockshift.routing.targets.imbalance import Tour
 from dockshift.routing.targets.instance import Instance
+from dockshift.routing.targets.screen import Screen, passes
 
 PIECES = 5
 PARKED = 2
@@ -57,12 +58,14 @@ def propose(instance: Instance, tour: Tour, mover: Mover, rng: Generator) -> flo
     """Draw a change. Returns the new tour's travel, or infinity if the change is of no use."""
     size, draw = tour.size[0], rng.random()
     cut = 1 + _below(rng, size - 1)
-    if draw < 0.25:
+    if draw < 0.4:
         useful = _replace_visits(instance, tour, mover, cut, rng)
-    elif draw < 0.26 and len(instance.ends) > 1:
+    elif draw < 0.41 and len(instance.ends) > 1:
         useful = _change_end(instance, tour, mover, rng)
     else:
         useful = _reorder(tour, mover, cut, rng)
+        if useful and rng.random() < 0.5:
+            _shift_one_cut(instance, tour, mover, rng)
     if not useful:
         return np.inf
     travel, here = 0.0, instance.start
@@ -74,6 +77,66 @@ def propose(instance: Instance, tour: Tour, mover: Mover, rng: Generator) -> flo
             travel += instance.travel[here, tour.nodes[first]] + abs(along[last] - along[first])
             here = tour.nodes[last]
     return travel
+
+
+@inner_kernel
+def propose_chain(
+    instance: Instance,
+    tour: Tour,
+    mover: Mover,
+    screen: Screen,
+    slack: float,
+    price: float,
+    rng: Generator,
+) -> float:
+    """Draw a swap of two adjacent pieces, of any length, among those that may add under `slack`.
+
+    As in Lin and Kernighan's method, a chain of replaced legs goes on only while it gains.
+    """
+    travel, nodes = instance.travel, tour.nodes
+    cut, seen, chosen, increase = 1 + _below(rng, tour.size[0] - 1), 0, (0, 0, 0), np.inf
+    left, right = nodes[cut - 1], nodes[cut]
+    for second in mover.closest[left]:
+        gain = slack + travel[left, right] - travel[left, second]
+        if gain <= 0:
+            break
+        if second == right or mover.some_visit[second] < 0:
+            continue
+        middle = _any_twin(tour, mover, mover.some_visit[second], rng)
+        if middle == 0:
+            continue
+        loose = nodes[middle - 1]
+        gain += travel[loose, second]
+        for third in mover.closest[loose]:
+            if gain <= travel[loose, third]:
+                break
+            if third == second or mover.some_visit[third] < 0:
+                continue
+            last = mover.some_visit[third] = mover.twin[mover.some_visit[third]]
+            if last == 0 or (cut < middle) + (middle < last) + (last < cut) != 2:
+                continue
+            before = nodes[last - 1]
+            left_over = gain - travel[loose, third] + travel[before, third] - travel[before, right]
+            if left_over <= 0 or left == loose == before:
+                continue
+            _swap_adjacent(tour, mover, cut, middle, last)
+            if passes(screen, tour, mover.pieces, instance.room, left_over / price):
+                seen += 1
+                if rng.random() * seen < 1:
+                    chosen, increase = (cut, middle, last), slack - left_over
+    _swap_adjacent(tour, mover, *chosen)
+    return mover.forward[tour.size[0] - 1] + increase
+
+
+@inner_kernel
+def _swap_adjacent(tour: Tour, mover: Mover, one: int, two: int, three: int) -> None:
+    low, high = min(one, two, three), max(one, two, three)
+    between = one + two + three - low - high
+    _set_piece(mover, 0, 0, low, False)
+    _set_piece(mover, 1, between, high, False)
+    _set_piece(mover, 2, low, between, False)
+    _set_piece(mover, 3, high, tour.size[0], False)
+    _set_piece(mover, 4, 0, 0, False)
 
 
 @inner_kernel
@@ -103,7 +166,7 @@ def build(instance: Instance, tour: Tour, mover: Mover, trial: Tour) -> bool:
 
 @inner_kernel
 def _reorder(tour: Tour, mover: Mover, cut: int, rng: Generator) -> bool:
-    """Join the visit on one side of `cut` to a visit close by, in one of four ways."""
+    """Join the visit on one side of `cut` to a visit close by, in one of three ways."""
     size, draw = tour.size[0], rng.random()
     side, other_side = _below(rng, 2), _below(rng, 2)  # 1 where the visit is before its cut.
     partner = _visit_near(tour, mover, tour.nodes[cut - side], rng)
@@ -113,13 +176,10 @@ def _reorder(tour: Tour, mover: Mover, cut: int, rng: Generator) -> bool:
         third = second + (1 - 2 * other_side) * (1 + _short(rng))
         fourth = cut + (2 * side - 1) * _short(rng)
         turn = side == other_side
-    elif draw < 0.6:  # Reverse all that lies between.
+    elif draw < 0.65:  # Reverse all that lies between.
         second = third = fourth = max(cut, partner + side)
         cut = min(cut, partner + side)
         turn = True
-    elif draw < 0.85:  # Swap two long pieces that follow each other.
-        second = min(max(partner + 1 - side, 1), size - 1)
-        third = fourth = _visit_near(tour, mover, tour.nodes[second - side], rng) + 1 - side
     else:  # Swap two pieces that are apart, cutting for free at a node's repeat visits.
         second = partner + 1 - side
         third = min(cut, second) + _below(rng, abs(cut - second))
@@ -127,20 +187,32 @@ def _reorder(tour: Tour, mover: Mover, cut: int, rng: Generator) -> bool:
             third += 1
         third = min(third, size - 1)
         fourth = _any_twin(tour, mover, third, rng)
-    moved_first = second + third < cut + fourth
+    moved_first = draw >= 0.5 or second + third < cut + fourth
     a, b = min(cut, second), max(cut, second)
     c, d = min(third, fourth), max(third, fourth)
     a, b, c, d = min(a, c), min(max(a, c), min(b, d)), max(max(a, c), min(b, d)), max(b, d)
-    if a < 1 or d >= size or (a == b) + (b == c) + (c == d) > 1 + (turn and d - a > 1 and b == c):
+    filled = (a < b) + (b < c) + (c < d)
+    if a < 1 or d >= size or (filled < 2 and not (turn and d - a > 1)):
         return False
-    if draw >= 0.5 and b == d:
-        moved_first = True
     _set_piece(mover, 0, 0, a, False)
     _set_piece(mover, 1, c, d, turn and not moved_first)
     _set_piece(mover, 2, b, c, False)
     _set_piece(mover, 3, a, b, turn and moved_first)
     _set_piece(mover, 4, d, size, False)
     return True
+
+
+@inner_kernel
+def _shift_one_cut(instance: Instance, tour: Tour, mover: Mover, rng: Generator) -> None:
+    """Drop a repeat visit at one end of a piece, or else split the visit beyond that end in two."""
+    end = 1 + _below(rng, 2 * PIECES - 2)
+    piece, at_front = mover.pieces[end // 2], end % 2 == 0
+    if piece[1]:
+        node = tour.nodes[piece[0] if at_front else piece[0] + (piece[1] - 1) * piece[2]]
+        spare = tour.visits[node] > instance.loads[node] and piece[1] > 1
+        growth = -1 if spare and rng.random() < 0.7 else 1
+        piece[0] -= growth * piece[2] * at_front
+        piece[1] += growth
 
 
 @inner_kernel

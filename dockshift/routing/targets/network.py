@@ -8,7 +8,8 @@ from dockshift.compiled import inner_kernel
 
 OUTSIDE = 0  # The vertex that gives and takes any number of bikes.
 NONE = -1
-UNSEEN, STUCK = -2, -3
+UNSEEN = -2
+STUCK = -3  # Marks the vertices where an excess is stuck; one less marks a shortfall.
 
 
 class Network(NamedTuple):
@@ -64,7 +65,7 @@ def settle(network: Network, tolerated: float) -> int:
     """Cancel excesses against shortfalls. Returns how many remain, or stops above `tolerated`."""
     stuck = 0
     for vertex in range(OUTSIDE + 1, network.used[0]):
-        while network.excess[vertex] != 0 and network.reached_by[vertex] != STUCK:
+        while network.excess[vertex] != 0 and network.reached_by[vertex] > STUCK:
             stuck += _augment(network, vertex)
             if stuck > tolerated:
                 return stuck
@@ -98,7 +99,7 @@ def _augment(network: Network, source: int) -> int:
     else:
         _push(network, source, sink, against)
     for place in range(seen):
-        network.reached_by[network.queue[place]] = STUCK if sink == NONE else UNSEEN
+        network.reached_by[network.queue[place]] = STUCK - against if sink == NONE else UNSEEN
     return stuck
 
 

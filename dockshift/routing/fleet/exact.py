@@ -1,0 +1,82 @@
+"""The exact method of the `fleet` model: capacity cuts on the relaxation, then HiGHS."""
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+import pyomo.environ as pyo
+
+from dockshift.errors import InfeasibleError
+from dockshift.routing.budget import Budget
+from dockshift.routing.fleet.instance import Instance, Trip, truck_groups
+from dockshift.routing.fleet.model import build_model
+from dockshift.routing.highs import Solver
+from dockshift.routing.isolated import hand_over
+from dockshift.routing.targets.capacity_cuts import CapacityCuts, Demand, tighten
+
+
+def prove(
+    budget: Budget, instance: Instance, start: list[Trip] | None
+) -> Iterator[tuple[list[Trip] | None, float]]:
+    """Yields new routes, or None, with a lower bound. HiGHS begins at `start` if there is one."""
+    groups = truck_groups(instance)
+    model = build_model(instance, groups)
+    model.capacity = pyo.Block(range(len(instance.surplus)))
+    families = [_capacity_cuts(instance, model, period) for period in model.capacity]
+    solver = Solver(model)
+    for bound in tighten(solver, families, budget.share(0.3)):
+        yield None, bound
+    if start:
+        _start_from(model, groups, start)
+    outcome = solver.solve(
+        budget,
+        warm_start=bool(start),
+        on_solution=lambda: hand_over((_trips(instance, model, groups), -math.inf)),
+    )
+    if outcome.infeasible and not start:
+        raise InfeasibleError(
+            "No routes serve every station once within the trucks' capacities and max_travel and "
+            "the depots' stock. Add a truck, or raise one of those limits."
+        )
+    if outcome.objective is not None:
+        yield _trips(instance, model, groups), outcome.bound
+    elif not outcome.infeasible:
+        yield None, outcome.bound
+
+
+def _capacity_cuts(instance: Instance, model: pyo.ConcreteModel, period: int) -> CapacityCuts:
+    depots = np.isin(np.arange(len(instance.travel)), instance.depots)
+    room = instance.capacity.max(axis=0)
+    demand = Demand(instance.surplus[period].T, room, roots=depots, required=~depots, open=depots)
+    driven = {(i, j): variable for (i, j, t), variable in model.driven.items() if t == period}
+    return CapacityCuts(model.capacity[period], driven, demand)
+
+
+def _start_from(model: pyo.ConcreteModel, groups: list[list[int]], trips: list[Trip]) -> None:
+    """Set the whole-number variables. HiGHS works out the others."""
+    for variable in model.component_data_objects(pyo.Var):
+        variable.value = 0 if variable.is_integer() else None
+    group_of = {truck: k for k, group in enumerate(groups) for truck in group}
+    for truck, period, nodes in trips:
+        model.sent[group_of[truck], period].value += 1
+        for i, j in pairwise(nodes):
+            model.drives[i, j, group_of[truck], period].value = 1
+
+
+def _trips(instance: Instance, model: pyo.ConcreteModel, groups: list[list[int]]) -> list[Trip]:
+    """Follow each route from its depot, and give it to a truck of its group that stands there."""
+    used = [arc for arc, variable in model.drives.items() if variable.value > 0.5]
+    following = {(i, period): j for i, j, _, period in used}
+    parked, trips = instance.start.copy(), []
+    for period in range(len(instance.surplus)):
+        busy = set()
+        for depot, first, k, _ in (a for a in used if a[3] == period and a[0] in instance.depots):
+            nodes = [depot, first]
+            while nodes[-1] not in instance.depots:
+                nodes.append(following[nodes[-1], period])
+            truck = next(t for t in groups[k] if parked[t] == depot and t not in busy)
+            busy.add(truck)
+            parked[truck] = nodes[-1]
+            trips.append(Trip(truck, period, nodes))
+    return trips

@@ -1,0 +1,136 @@
+"""Rounded capacity cuts: a set of stations must be entered often enough to move its net surplus."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pyomo.environ as pyo
+from scipy import sparse
+from scipy.sparse.csgraph import breadth_first_order, maximum_flow
+
+from dockshift.routing.budget import Budget
+from dockshift.routing.highs import Solver
+
+VIOLATION = 0.01
+SLACK = 0.4
+SCALE = 100_000  # SciPy's flows are whole numbers.
+SURPLUS_WEIGHTS = (0.0, 0.5, -0.5, 1.0, -1.0)
+CUTS_PER_ROUND = 60
+STALL_ROUNDS = 8
+
+
+class Demand(NamedTuple):
+    """What the cuts need to know. The masks run over the nodes."""
+
+    surplus: np.ndarray  # [node, bike type]
+    room: np.ndarray  # The most of each type that one truck holds.
+    roots: np.ndarray  # Where routes begin. No set holds such a node.
+    required: np.ndarray  # Must be visited.
+    open: np.ndarray  # Has no fixed surplus.
+
+    def entries(self, sets: np.ndarray) -> np.ndarray:
+        """The fewest times that each set is entered: r(S) of Erdoğan and others (2015), (1)."""
+        loads = (-(-np.abs(sets @ self.surplus) // np.maximum(self.room, 1))).max(axis=-1)
+        return np.maximum(loads * ~(sets @ self.open), sets @ self.required)
+
+
+class CapacityCuts:
+    """Keeps the cuts over one matrix of arc counts in an empty block of a model."""
+
+    def __init__(
+        self, block: pyo.Block, drives: Mapping[tuple[int, int], pyo.Var], demand: Demand
+    ) -> None:
+        self.drives, self.demand = drives, demand
+        self.cuts = block.cuts = pyo.ConstraintList()
+
+    def counts(self) -> np.ndarray:
+        """The arc counts of the model's present solution."""
+        counts = np.zeros((len(self.demand.roots),) * 2)
+        for arc, variable in self.drives.items():
+            counts[arc] = max(variable.value or 0, 0)
+        return counts
+
+    def separate(self, counts: np.ndarray) -> int:
+        """Add cuts that the counts break, and return how many."""
+        sets = violated_sets(counts, self.demand)[:CUTS_PER_ROUND]
+        for inside, entries in zip(sets, self.demand.entries(sets).tolist(), strict=True):
+            border = np.argwhere(~inside[:, None] & inside).tolist()
+            arcs = [self.drives[i, j] for i, j in border if (i, j) in self.drives]
+            self.cuts.add(pyo.quicksum(arcs) >= entries)
+        return len(sets)
+
+    def drop_slack(self) -> None:
+        for cut in list(self.cuts.values()):
+            if cut.lslack() > SLACK:
+                del self.cuts[cut.index()]
+
+
+def tighten(solver: Solver, families: Sequence[CapacityCuts], budget: Budget) -> Iterator[float]:
+    """Solve the linear relaxation, cut and solve again, while that pays. Yields each bound."""
+    solver.options["solve_relaxation"] = True
+    bounds: list[float] = []
+    while not budget.expired:
+        outcome = solver.solve(budget)
+        if not outcome.optimal:
+            break
+        yield outcome.bound
+        bounds.append(outcome.bound)
+        stalled = math.isclose(bounds[-STALL_ROUNDS:][0], outcome.bound, rel_tol=1e-5)
+        stalled &= len(bounds) >= STALL_ROUNDS
+        if stalled or not sum(family.separate(family.counts()) for family in families):
+            for family in families:
+                family.drop_slack()
+            break
+    solver.options["solve_relaxation"] = False
+
+
+def violated_sets(counts: np.ndarray, demand: Demand) -> np.ndarray:
+    """Rows that mask a set which is entered too seldom, the worst first.
+
+    The search is exact for sets that are cut off, and a heuristic for the others.
+    """
+    sets = np.unique(np.vstack([*_cut_off(counts, demand), _grown(counts, demand)]), axis=0)
+    shortfall = demand.entries(sets) - ((~sets @ counts) * sets).sum(axis=1)
+    order = np.argsort(-shortfall, kind="stable")
+    return sets[order[shortfall[order] > VIOLATION]]
+
+
+def _cut_off(counts: np.ndarray, demand: Demand) -> Iterator[np.ndarray]:
+    """The smallest far side of each minimum cut below 1 between the roots and a required node."""
+    source = len(counts)
+    capacity = np.pad(np.rint(np.minimum(counts, 1) * SCALE), (0, 1))
+    capacity[source, :source] = SCALE * demand.roots
+    graph = sparse.csr_array(capacity.astype(np.int32))
+    covered = demand.roots | ~demand.required
+    for node in range(source):
+        if covered[node]:
+            continue
+        result = maximum_flow(graph, source, node)
+        if result.flow_value < SCALE * (1 - VIOLATION):
+            reaching = breadth_first_order((graph - result.flow > 0).T, node)[0]
+            inside = np.isin(np.arange(source), reaching) & ~demand.roots
+            covered |= inside
+            yield inside
+
+
+def _grown(counts: np.ndarray, demand: Demand) -> np.ndarray:
+    """Grow sets from every node at once, keeping the border small and the net surplus large."""
+    members = np.flatnonzero(~demand.roots & ~demand.open)
+    loads = demand.surplus / np.maximum(demand.room, 1)
+    pulls = np.unique([weight * kind for weight in SURPLUS_WEIGHTS for kind in loads.T], axis=0)
+    pull, joining = np.repeat(pulls, len(members), axis=0), np.tile(members, len(pulls))
+    rows, both_ways = np.arange(len(joining)), counts + counts.T
+    inside = np.zeros(pull.shape, bool)
+    extra = np.full(pull.shape, np.inf)  # The entries that each node would add to each set.
+    extra[:, members] = counts.sum(axis=0)[members]
+    entered, worst, found = np.zeros(len(rows)), np.zeros(len(rows)), inside.copy()
+    for _ in members:
+        entered += extra[rows, joining]
+        inside[rows, joining], extra[rows, joining] = True, np.inf
+        extra -= both_ways[joining]
+        shortfall = demand.entries(inside) - entered
+        worse = shortfall > worst + 1e-9
+        worst[worse], found[worse] = shortfall[worse], inside[worse]
+        joining = (extra - pull).argmin(axis=1)
+    return found

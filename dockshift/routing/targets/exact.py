@@ -1,0 +1,66 @@
+"""The exact method of Erdoğan and others (2015): solve the relaxation, cut, and solve again."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+import pyomo.environ as pyo
+
+from dockshift.errors import OutOfTimeError
+from dockshift.routing.budget import Budget
+from dockshift.routing.check import TOLERANCE
+from dockshift.routing.highs import Solver
+from dockshift.routing.targets.capacity_cuts import CapacityCuts, tighten
+from dockshift.routing.targets.circuits import reachable, valid_circuit
+from dockshift.routing.targets.instance import Instance, tour_travel
+from dockshift.routing.targets.loading import least_handling
+from dockshift.routing.targets.model import add_benders_cut, build_relaxation, demand_of, start_from
+
+
+def prove(budget: Budget, instance: Instance, tour: list[int]) -> Iterator[tuple[list[int], float]]:
+    """Yields the best tour and lower bound so far, until they meet. `tour` must be valid."""
+    model = build_relaxation(instance)
+    model.capacity = pyo.Block()
+    cuts = CapacityCuts(model.capacity, model.drives, demand_of(instance))
+    solver = Solver(model)
+    bound = -math.inf
+    for bound in tighten(solver, [cuts], budget.share(0.5)):
+        yield tour, bound
+    found: list[np.ndarray] = []
+    while bound < tour_travel(instance, tour) * (1 - TOLERANCE) and not budget.expired:
+        start_from(model, tour, np.cumsum(least_handling(instance, tour)).tolist())
+        outcome = solver.solve(budget, True, on_solution=lambda: found.append(cuts.counts()))
+        bound = max(bound, outcome.bound)
+        yield tour, bound
+        if outcome.objective is None:
+            return
+        found.append(cuts.counts())
+        try:
+            tour = _examine(instance, model, cuts, found, tour, budget)
+        except OutOfTimeError:
+            return
+        found.clear()
+        yield tour, bound
+
+
+def _examine(
+    instance: Instance,
+    model: pyo.ConcreteModel,
+    cuts: CapacityCuts,
+    found: list[np.ndarray],
+    tour: list[int],
+    budget: Budget,
+) -> list[int]:
+    """Cut off each solution that beats the tour, cheapest first, until one proves valid."""
+    distinct = np.unique(np.rint(found).astype(int), axis=0)
+    for counts in sorted(distinct, key=lambda counts: (counts * instance.travel).sum()):
+        if (counts * instance.travel).sum() >= tour_travel(instance, tour):
+            break
+        if cuts.separate(counts):
+            continue
+        # What is still cut off from the start is a loop that serves no station.
+        joined = counts * reachable(counts, instance.start)[:, None]
+        if circuit := valid_circuit(instance, joined, budget):
+            return circuit
+        add_benders_cut(model, joined)
+    return tour

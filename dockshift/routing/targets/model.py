@@ -1,0 +1,109 @@
+"""The relaxation of Erdoğan and others (2015), with their combinatorial Benders cuts.
+
+Numbers in brackets are the paper's equations. Constraints (6) are in `capacity_cuts`.
+"""
+
+from collections import Counter
+from itertools import pairwise, permutations
+
+import numpy as np
+import pyomo.environ as pyo
+
+from dockshift.routing.targets.capacity_cuts import Demand
+from dockshift.routing.targets.instance import UNLIMITED, Instance, useful_nodes
+
+
+def build_relaxation(instance: Instance) -> pyo.ConcreteModel:
+    """Arc counts that let the bikes flow, with no regard to the order of the legs."""
+    m = pyo.ConcreteModel()
+    m.nodes = pyo.Set(initialize=useful_nodes(instance).tolist())  # (22)
+    m.arcs = pyo.Set(initialize=list(permutations(m.nodes, 2)))
+    m.drives = pyo.Var(m.arcs, within=pyo.NonNegativeIntegers)  # (7), with no upper limit
+    m.carries = pyo.Var(m.arcs, within=pyo.NonNegativeReals)
+    m.visits = pyo.Var(
+        m.nodes, within=pyo.Integers, bounds=lambda m, i: (int(instance.loads[i]), None)
+    )
+    m.ends_at = pyo.Var(
+        m.nodes, within=pyo.Binary, bounds=lambda m, i: (0, int(i in instance.ends))
+    )
+    m.travel = pyo.Objective(  # (3)
+        expr=pyo.quicksum(float(instance.travel[arc]) * m.drives[arc] for arc in m.arcs)
+    )
+
+    def into(variable: pyo.Var, j: int) -> pyo.Expression:
+        return pyo.quicksum(variable[i, j] for i in m.nodes if i != j)
+
+    def out_of(variable: pyo.Var, i: int) -> pyo.Expression:
+        return pyo.quicksum(variable[i, j] for j in m.nodes if i != j)
+
+    @m.Constraint(m.nodes)
+    def arrives(m: pyo.Block, i: int) -> object:  # (4), and (5) through the bound on `visits`
+        return into(m.drives, i) + int(i == instance.start) == m.visits[i]
+
+    @m.Constraint(m.nodes)
+    def leaves(m: pyo.Block, i: int) -> object:  # (4)
+        return out_of(m.drives, i) + m.ends_at[i] == m.visits[i]
+
+    # The flow makes every whole solution keep the capacity part of (6), which saves many rounds.
+    @m.Constraint(m.arcs)
+    def fits_truck(m: pyo.Block, i: int, j: int) -> object:
+        return m.carries[i, j] <= instance.room * m.drives[i, j]
+
+    @m.Constraint([i for i in m.nodes if instance.kind[i] != UNLIMITED])
+    def meets_target(m: pyo.Block, i: int) -> object:
+        bikes, taken = int(instance.bikes[i]), out_of(m.carries, i) - into(m.carries, i)
+        return bikes - int(instance.most[i]), taken, bikes - int(instance.least[i])
+
+    m.bit = pyo.Var(pyo.Any, dense=False, within=pyo.Binary)
+    m.higher_bits = pyo.Var(pyo.Any, dense=False, within=pyo.NonNegativeIntegers)
+    m.binary_expansion = pyo.ConstraintList()  # (9)
+    m.benders_cuts = pyo.ConstraintList()  # (10)
+    return m
+
+
+def demand_of(instance: Instance) -> Demand:
+    nodes = np.arange(len(instance.kind))
+    unused = ~np.isin(nodes, useful_nodes(instance))
+    return Demand(
+        surplus=instance.surplus[:, None],
+        room=np.array([instance.room]),
+        roots=(nodes == instance.start) | unused,
+        required=instance.surplus != 0,
+        open=instance.least < instance.most,
+    )
+
+
+def add_benders_cut(m: pyo.ConcreteModel, counts: np.ndarray) -> None:
+    """Rule out arc counts that have no valid circuit: one of their zero bits must become a one.
+
+    The paper's cut also lets a one become a zero. That alone cannot help, since more legs never
+    make a tour invalid. Each count is expanded only as far as the cuts need, and its higher bits
+    stay one whole number, so no arc needs the paper's upper limit (2).
+    """
+    zeros = []
+    for arc in m.arcs:
+        rest, count, place = m.drives[arc], int(counts[arc]), 0
+        while count:
+            if (*arc, place) not in m.bit:
+                m.binary_expansion.add(rest == m.bit[*arc, place] + 2 * m.higher_bits[*arc, place])
+            if not count & 1:
+                zeros.append(m.bit[*arc, place])
+            rest, count, place = m.higher_bits[*arc, place], count >> 1, place + 1
+        zeros.append(rest)
+    m.benders_cuts.add(pyo.quicksum(zeros) >= 1)
+
+
+def start_from(m: pyo.ConcreteModel, tour: list[int], loads: list[int]) -> None:
+    """Put a tour, with its load after each visit, into the variables."""
+    for variable in m.component_data_objects(pyo.Var):
+        variable.value = 0
+    for arc, load in zip(pairwise(tour), loads, strict=False):
+        m.drives[arc].value += 1
+        m.carries[arc].value += load
+    for node, visits in Counter(tour).items():
+        m.visits[node].value = visits
+    m.ends_at[tour[-1]].value = 1
+    for i, j, place in m.bit:
+        m.higher_bits[i, j, place].value, m.bit[i, j, place].value = divmod(
+            m.drives[i, j].value >> place, 2
+        )

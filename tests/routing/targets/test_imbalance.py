@@ -1,0 +1,35 @@
+import numpy as np
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+from numba import njit
+
+from dockshift.errors import InfeasibleError
+from dockshift.routing.targets.greedy import greedy_tour
+from dockshift.routing.targets.imbalance import imbalance, new_tour, new_workspace
+from dockshift.routing.targets.instance import build_instance, has_work, useful_nodes
+from dockshift.routing.targets.loading import least_handling
+from tests.routing.targets.helpers import random_problem
+
+
+@njit
+def whole_imbalance(instance, tour, work):
+    return imbalance(instance, tour, work, np.inf)
+
+
+@settings(max_examples=150)
+@given(st.integers(0, 10**6))
+def test_the_flow_and_the_linear_programme_agree_on_which_tours_are_valid(seed):
+    problem, rng = random_problem(seed, stations=6, docks=6), np.random.default_rng(seed)
+    assume(has_work(problem))
+    try:
+        instance = build_instance(problem, problem.trucks[0])
+    except InfeasibleError:
+        assume(False)
+    first, *middle, last = greedy_tour(instance)
+    middle += rng.choice(useful_nodes(instance), rng.integers(4)).tolist()
+    middle.insert(rng.integers(len(middle) + 1), middle.pop(0) if middle else first)
+    nodes = [first, *middle, last]
+    tour = new_tour(instance, nodes, len(nodes))
+    tour.pickup[:] = rng.integers(-3, 4, len(nodes))  # Any first guess must give the same answer.
+    missed = whole_imbalance(instance, tour, new_workspace(instance, len(nodes)))
+    assert (missed == 0) == (least_handling(instance, nodes) is not None)
