@@ -229,7 +229,7 @@ def _sheets(file: File, is_heading: IsHeading) -> Iterator[Callable[[], Table]]:
 
 @contextmanager
 def _unpacking(name: str, *more: type[Exception]) -> Iterator[None]:
-    damage = (*_DAMAGE, *more)
+    damage: tuple[Any, ...] = (*_DAMAGE, *more)
     try:
         yield
     except PermissionError:

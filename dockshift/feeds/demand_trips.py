@@ -6,7 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
-from dockshift.feeds.matching import Directory, Place
+from dockshift.feeds.matching import Directory, Match, Place
 from dockshift.feeds.trip_columns import SIDES
 from dockshift.feeds.values import numbers
 
@@ -56,18 +56,16 @@ def match_places(
     known = [Place(*row) for row in places.select(Place._fields).rows()]
     matches = Directory(listed).match(known, aliases)
     index = {station: number for number, station in enumerate(planned)}
-    codes = [
-        index.get(match.station, NOT_PLANNED)
-        if match.station
-        else UNMATCHED
-        if place.id or place.name
-        else NO_STATION
-        for place, match in zip(known, matches, strict=True)
-    ]
+
+    def code(place: Place, match: Match) -> int:
+        if match.station:
+            return index.get(match.station, NOT_PLANNED)
+        return UNMATCHED if place.id or place.name else NO_STATION
+
     return places.with_columns(
         station=pl.Series([match.station for match in matches], dtype=pl.String),
         matched_by=pl.Series([match.by for match in matches], dtype=pl.String),
-        code=pl.Series(codes, dtype=pl.Int32),
+        code=pl.Series(map(code, known, matches), dtype=pl.Int32),
     )
 
 
@@ -78,14 +76,14 @@ class DemandTrips:
 
 
 def demand_trips(logs: list[list[Path]], places: pl.DataFrame, planned: pl.Series) -> DemandTrips:
-    """`logs` holds the Parquet parts of each log, oldest log first."""
+    """`logs` holds the Parquet parts of each log, where a later log corrects an earlier."""
     every = pl.concat([_coded(part, n, places) for n, parts in enumerate(logs) for part in parts])
     distinct = _without_repeats(every)
     riders = distinct.filter(~pl.col("staff"))
     counted = pl.max_horizontal("start", "end") >= 0
     reasons = dict(riders.filter(~counted).group_by(pl.min_horizontal("start", "end")).len().rows())
     dropped = {
-        "repeated in overlapping files": len(every) - len(distinct),
+        "repeats of another row": len(every) - len(distinct),
         "moves by staff": len(distinct) - len(riders),
         **{reason: reasons.get(code, 0) for code, reason in DROP_REASONS.items()},
     }

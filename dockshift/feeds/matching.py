@@ -11,6 +11,7 @@ import polars as pl
 
 from dockshift.errors import InputError
 from dockshift.feeds.text import fold
+from dockshift.feeds.vocabulary import STREET_WORDS
 from dockshift.validation import suggest
 
 SAME_PLACE_M = 40  # Enough by itself.
@@ -21,11 +22,7 @@ _METRES_PER_DEGREE = 111_195
 _LEADING_CODE = re.compile(
     r"^\(?((?:[a-z]{1,4}-)?\d+[a-z]?)(?:\)|\.|\s*[-–:]\s|(?<=\d{3})\s)\s*(.+)"
 )
-_SHORT_FORMS = dict(
-    pair.split(":")
-    for pair in """street:st saint:st avenue:ave av:ave road:rd boulevard:blvd drive:dr square:sq
-        place:pl north:n south:s east:e west:w""".split()  # noqa: SIM905
-)
+_SHORT_FORMS = dict(pair.split(":") for pair in STREET_WORDS.split())
 
 
 class Place(NamedTuple):

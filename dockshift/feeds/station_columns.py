@@ -8,6 +8,7 @@ from dockshift.feeds.containers import File, read_tables
 from dockshift.feeds.headings import Heading, squashed, understand
 from dockshift.feeds.reading import Findings, Reading
 from dockshift.feeds.table import RAGGED, ROW, Table, WrongTableError
+from dockshift.feeds.values import looks_like_ids, mostly
 
 _ABOUT_A_STATION = ("station", "dock", "bike", "rental")
 _FITS: dict[str, Callable[[Heading], bool]] = {
@@ -17,6 +18,7 @@ _FITS: dict[str, Callable[[Heading], bool]] = {
     "name": lambda h: h.has("name") and not h.has("detail"),
     "free_docks": lambda h: h.has("free") and h.has("dock"),
     "ebikes": lambda h: h.has("electric") and not h.has("broken", "dock"),
+    "plain_bikes": lambda h: h.has("classic") and not h.has("broken", "dock"),
     "docks": lambda h: h.has("capacity", "dock") and not h.has("free", "broken", "detail"),
     "bikes": lambda h: (
         (h.has("bike") or (h.has("free") and h.only("free")))
@@ -78,29 +80,33 @@ def _find(table: Table, stated: Mapping[str, str]) -> dict[str, pl.Expr]:
             key=lambda k: (headings[k].unknown, not headings[k].has(*_ABOUT_A_STATION, "capacity")),
         )
 
-    def mostly(key: str, pattern: str) -> bool:
-        return table.sample[key].str.contains(pattern).sum() > table.sample[key].count() / 2
+    def holds(key: str, pattern: str) -> bool:
+        return mostly(table.sample[key].str.contains(pattern))
 
     for role, fits in _FITS.items():
         found = unclaimed(fits)
-        if role in ("docks", "free_docks", "bikes", "ebikes"):
-            found = [key for key in found if mostly(key, r"^-?\d")]
+        if role in ("docks", "free_docks", "bikes", "ebikes", "plain_bikes"):
+            found = [key for key in found if holds(key, r"^-?\d")]
         if role == "position":
-            found = [key for key in found if mostly(key, f"{_NUMBER}[, ]+{_NUMBER}")]
+            found = [key for key in found if holds(key, f"{_NUMBER}[, ]+{_NUMBER}")]
         if found:
             keys.setdefault(role, found[0])
     for key, text in squash.items():
         if text in _BY_EXACT_NAME:
             keys.setdefault(_BY_EXACT_NAME[text], key)
     for key in unclaimed(lambda h: h.has("station") and h.only(*_ABOUT_A_STATION)):
-        keys.setdefault("station" if mostly(key, r"^\S*\d\S*$") else "name", key)
+        keys.setdefault("station" if looks_like_ids(table.sample[key]) else "name", key)
     if codes := unclaimed(lambda h: h.has("id") and h.only("id", "station")):
         keys.setdefault("other_id", codes[0])
     if "name" in keys:
         keys.setdefault("station", keys["name"])
     columns = {role: pl.col(key) for role, key in keys.items()}
+    if "plain_bikes" in keys and "bikes" not in keys:
+        kinds = [columns[kind] for kind in ("plain_bikes", "ebikes") if kind in keys]
+        counts = (kind.cast(pl.Float64, strict=False) for kind in kinds)
+        columns["bikes"] = pl.sum_horizontal(counts, ignore_nulls=False).cast(pl.String)
     if "position" in keys:
         pair = columns.pop("position").str.extract_groups(f"{_NUMBER}[, ]+{_NUMBER}")
-        order = ("lon", "lat") if mostly(keys["position"], r"(?i)^POINT") else ("lat", "lon")
+        order = ("lon", "lat") if holds(keys["position"], r"(?i)^POINT") else ("lat", "lon")
         columns = {axis: pair.struct[n] for n, axis in enumerate(order)} | columns
     return columns

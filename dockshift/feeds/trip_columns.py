@@ -9,6 +9,7 @@ import polars as pl
 from dockshift.feeds.headings import Heading, squashed, understand
 from dockshift.feeds.table import Table
 from dockshift.feeds.times import parse_times
+from dockshift.feeds.values import looks_like_ids, mostly
 
 SIDES = ("start", "end")
 _CLOCK = r"""(?ix) ^((1899|1900|1904)-\d\d-\d\d[\ T])? (\pL+\ ?)?
@@ -16,6 +17,8 @@ _CLOCK = r"""(?ix) ^((1899|1900|1904)-\d\d-\d\d[\ T])? (\pL+\ ?)?
 _NOT_A_TIME = ("id", "name", "station", "duration", "lat", "lon", "detail", "dock", "rider")
 _NOT_A_STATION = ("time", "duration", "lat", "lon", "position", "detail", "dock", "capacity")
 _SIDE_WORDS = ("start", "end", "stop", "rental")
+_POINT = r"^(POINT|[{(\[]|-?\d+\.\d{4,}, ?-?\d)"
+_TRIPS_AT_MIDNIGHT = 500  # From this many in a row, 00:00 is a spreadsheet's way to write a date.
 _REMEDY = (
     "If it is a trip log, name the column under inputs.trip_columns in the city file,"
     " or with --column {}=HEADING."
@@ -88,24 +91,22 @@ def _given(table: Table, stated: Mapping[str, tuple[str, ...]]) -> dict[str, tup
     return given
 
 
-def _time_kind(heading: Heading, cells: pl.Series) -> str | None:
-    """`moment`, `date` or `clock`, by what most of a column holds; `unread` if only its heading
-    speaks of a time."""
+def _time_kind(heading: Heading, column: pl.Series) -> str | None:
+    """`moment`, `date`, `clock` or `hour`, by what most of a column holds; `unread` if only its
+    heading speaks of a time."""
     if heading.has(*_NOT_A_TIME):
         return None
-    cells = cells.drop_nulls().head(40)
+    cells, named = column.drop_nulls(), heading.has("time")
+    cells = cells.gather_every(len(cells) // 40 + 1)
 
-    def mostly(holds: pl.Series) -> bool:
-        return holds.sum() > len(cells) / 2
+    def are(pattern: str) -> bool:
+        return mostly(cells.str.contains(pattern))
 
-    named = heading.has("time")
-    if mostly(cells.str.contains(_CLOCK)) and (named or mostly(cells.str.contains(":"))):
+    if (are(_CLOCK) and (named or are(":"))) or (named and are(r"^0[.,]\d{3,}$")):
         return "clock"
-    if named and mostly(cells.str.contains(r"^(0[.,]\d{3,}|[01]?\d|2[0-3])$")):
-        return "clock"
-    if mostly(cells.str.contains(r"\d.*\d.*\d.*\d")) and (
-        named or not mostly(cells.str.contains(r"^\d{1,9}$"))
-    ):
+    if named and are(r"^([01]?\d|2[0-3])$"):
+        return "hour"
+    if are(r"(\d.*){4}") and (named or not are(r"^\d{1,9}$")):
         clock = parse_times(cells, lambda: "day-first")["clock"]
         if not mostly(clock.is_not_null()):
             clock = parse_times(cells, lambda: "month-first")["clock"]
@@ -122,11 +123,12 @@ def _times(
         return sorted(found, key=lambda key: (not headings[key].has(*SIDES), headings[key].unknown))
 
     def of(side: str | None, other_dates: list[str]) -> tuple[str, ...]:
-        moments, clocks = columns(side, "moment"), columns(side, "clock")
+        moments, clocks = columns(side, "moment"), columns(side, "clock") + columns(side, "hour")
         dates = columns(side, "date") + other_dates
         if clocks and dates and not moments:
             return dates[0], clocks[0]
         midnights = [k for k in columns(side, "date") if table.sample[k].str.contains(":").any()]
+        midnights = midnights if len(table.sample) < _TRIPS_AT_MIDNIGHT else []
         return tuple((moments + midnights + columns(side, "unread"))[:1])
 
     start = of("start", columns(None, "date"))
@@ -150,12 +152,10 @@ def _station_and_name(
         placed = heading.has("station") or (heading.has("zone") and heading.has("rental"))
         if heading.has(*_NOT_A_STATION) or not (placed or bare):
             continue
-        if cells.str.contains(r"^(POINT|[{(\[]|-?\d+\.\d{4,}, ?-?\d)").sum() > len(
-            cells
-        ) / 2 and not (heading.has("id", "name")):
+        if not heading.has("id", "name") and mostly(cells.str.contains(_POINT)):
             continue
-        codes = cells.str.contains(r"^\S*\d\S*$").sum() > len(cells) / 2
-        role = "name" if heading.has("name") else "id" if heading.has("id") or codes else "name"
+        is_id = not heading.has("name") and (heading.has("id") or looks_like_ids(cells))
+        role = "id" if is_id else "name"
         rank = (not placed, not heading.has("id", "name"), heading.unknown)
         if role not in best or rank < best[role][0]:
             best[role] = rank, key

@@ -15,6 +15,15 @@ _FORMULA = re.compile(r"[=+@]|-.*[^\d. ]")
 _NO_STATION = re.compile(NO_STATION, re.IGNORECASE)
 
 
+def mostly(holds: pl.Series) -> bool:
+    """Whether something holds for over half of the cells that are filled."""
+    return holds.sum() > holds.count() / 2
+
+
+def looks_like_ids(cells: pl.Series) -> bool:
+    return mostly(cells.str.contains(r"^\S*\d\S*$"))
+
+
 def numbers(text: pl.Series, *, thousands: bool = True) -> pl.Series:
     """Finite numbers, else null. A comma is the decimal mark unless the whole column reads as
     grouped thousands, which coordinates (`thousands=False`) never do."""
@@ -36,7 +45,7 @@ def spelt_durations_s(text: pl.Series) -> pl.Series:
     cell = pl.first().str.strip_chars().str.to_lowercase()
     clock = cell.str.extract_groups(r"^(?:(\d+) days?,? )?(\d+):(\d\d):(\d\d(?:\.\d+)?)$")
     spelt = cell.str.extract_groups(
-        "^"
+        "^(?:pt)?"
         + "".join(rf"(?:(\d+(?:\.\d+)?) ?{unit}(?:[a-rt-z][a-z]*)?\.? ?)?" for unit in "dhms")
         + "$"
     )

@@ -74,6 +74,7 @@ WORDS = {
     "free": """free empty available avail open libres libre disponibles disponíveis livres liberi
         disponibili frei freie verfügbar verfügbare vrij vrije ledige lediga vapaat wolne""",
     "broken": "disabled broken unavailable defekt",
+    "classic": "classic mechanical mécaniques mecánicas",
     "electric": "ebike ebikes electric électriques eléctricas",
     # What a column may say about a station without identifying it.
     "detail": """type kind category method status priority description address street city district
@@ -83,6 +84,10 @@ WORDS = {
     "filler": """of the local details total count logical is de del du des la le da do di della der
         s n en 수 数 數""",
 }
+
+# Words of street names, each with its short form.
+STREET_WORDS = """street:st saint:st avenue:ave av:ave road:rd boulevard:blvd drive:dr square:sq
+    place:pl north:n south:s east:e west:w"""
 
 # Values of a rider or role column that mark a move by staff: a part of the value, or all of it.
 STAFF_PARTS = """maintenance rebalanc redistribu mechanic technici mantenimiento balanceo manutenc

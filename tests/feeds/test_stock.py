@@ -88,6 +88,11 @@ def test_a_table_of_stock_may_use_names_and_short_names(tmp_path):
     assert counts(read_stock(city_in(tmp_path, status="s.csv"))) == [("a", 4, 9), ("b", 1, 20)]
 
 
+def test_a_table_of_stock_may_count_each_type(tmp_path):
+    saved(tmp_path, "id,classic bikes,electric bikes\na,4,1\nb,0,2\n", "s.csv")
+    assert counts(read_stock(city_in(tmp_path, status="s.csv"))) == [("a", 5, 10), ("b", 2, 20)]
+
+
 def test_version_3_from_a_discovery_url(tmp_path):
     names = [{"text": "Ask", "language": "nb"}, {"text": "Ash", "language": "en-GB"}]
     kinds = {

@@ -41,6 +41,7 @@ BY_ID = {
     "DataCorrida;HoraRetirada;HoraDevolucao;EstacaoRetirada;EstacaoDevolucao": (
         "13/05/2024;08:00:00;08:10:00;7;9"
     ),
+    "start date,start hour,start time,end time,from,to": "2024-05-13,7,08:00,08:10,7,9",
     "timestamp,duration_s,origin,destination": "1715580000,600,7,9",
     "start_time_utc,end_time_utc,from,to": "2024-05-13 06:00,2024-05-13 06:10,7,9",
     "Departure,Return,Departure slot,Departure station,Return slot,Return station": (
@@ -79,7 +80,9 @@ def test_names_are_found(tmp_path, header):
     assert trips_in(saved(tmp_path, f"{header}\n{A};{B};Ash;Bay\n")) == [(*TIMES, "Ash", "Bay")]
 
 
-@pytest.mark.parametrize("duration", ["10", "600", "600000", "0:10:00", "10m 0s", '"10,0"'])
+@pytest.mark.parametrize(
+    "duration", ["10", "600", "600000", "0:10:00", "10m 0s", "PT10M", '"10,0"']
+)
 def test_a_duration_stands_in_for_the_end(tmp_path, duration):
     path = saved(tmp_path, f"start,duration,from,to\n{A},{duration},7,9\n")
     assert trips_in(path) == [(*TIMES, "7", "9")]
@@ -109,7 +112,8 @@ def test_a_mapping_covers_what_is_not_recognised(tmp_path):
     assert trips_in(path, trip_columns=columns) == [(*TIMES, "7", "9")]
 
 
-def test_dates_without_times_are_refused(tmp_path):
-    path = saved(tmp_path, "start date,end date,from,to\n2024-05-13,2024-05-13,7,9\n")
+@pytest.mark.parametrize("date", ["2024-05-13", "2024-05-13 00:00:00"])
+def test_dates_without_times_are_refused(tmp_path, date):
+    path = saved(tmp_path, "start date,end date,from,to\n" + f"{date},{date},7,9\n" * 500)
     with pytest.raises(InputError, match="the time at which trips start"):
         trips_in(path)
