@@ -111,7 +111,7 @@ def _replicate(experiment: Experiment, level: int, replication: int) -> Iterator
                 for gap in sorted(experiment.fixed_gap_steps)
             },
             "threshold": Threshold(network),
-            "dispatch": RollingHorizon(network, hourly, DAY_S, Penalty()),
+            "dispatch": RollingHorizon(network, 1, hourly, DAY_S, Penalty()),
         }
         for name, policy in policies.items():
             key = {"level": level, "replication": replication, "day": day, "policy": name}

@@ -138,7 +138,7 @@ class FuzzyRelocation:
             taken = min(count, van.capacity - aboard)
             orders += [Order(int(module[seller]), taken), Order(int(module[receiver]), -count)]
             aboard += taken - count
-        return orders
+        return [order for order in orders if order.pickup]
 
     def _leg_eur(self, origins: np.ndarray | int, stations: np.ndarray) -> np.ndarray:
         return self.network.metres[origins, stations] * KILOMETRE_EUR / 1000

@@ -69,7 +69,8 @@ class Daytime:
 
     def _policy(self, outlook: Outlook, end_s: float) -> Policy:
         if self.policy == "dispatch":
-            return RollingHorizon(self.network, outlook, end_s, self.city.penalty)
+            vans = len(day_vans(self.city))
+            return RollingHorizon(self.network, vans, outlook, end_s, self.city.penalty)
         if self.policy == "paper":
             predicted = self._forecaster.outlook(outlook.edges_s[0], outlook.edges_s[-1])
             # In a replay a refused rider does not wait, so the station loses that user too.

@@ -81,7 +81,8 @@ def advise(
     depot_bikes = [UNLIMITED if depot.bikes is None else depot.bikes for depot in city.depots]
     moment = Moment(now_s, np.append(stations["bikes"].to_numpy(), depot_bikes), vans)
     bound = {report.name for report in reports if report.next_stop}
-    routes = plan_routes(RollingHorizon(network, outlook, end_s, city.penalty), moment, bound)
+    policy = RollingHorizon(network, len(vans), outlook, end_s, city.penalty)
+    routes = plan_routes(policy, moment, bound)
 
     places = list_places(city.depots, stations).rows_by_key("id", named=True, unique=True)
     advice = []

@@ -9,26 +9,39 @@ from dockshift.routing.budget import Budget
 from dockshift.routing.options import Options
 from dockshift.routing.problem import BIKE, Node, Problem, Truck
 from dockshift.routing.shortage.search import search_under_way
-from dockshift.simulation.dispatch.cost import KILOMETRE_EUR, LOST_USER_EUR
 from dockshift.simulation.dispatch.curves import Curves
 from dockshift.simulation.dispatch.situation import Moment, Network, Order, Outlook, Van
 
-HORIZON_S = 1800
-FADING_S = 3 * 3600
+HORIZON_S = 2400
 LEAD_S = 300  # A stop's bikes count from about the middle of its handling.
-KILOMETRE_SHORTAGES = KILOMETRE_EUR / LOST_USER_EUR
-BIKE_SHORTAGES = 0.05  # Putting a bike on or off must save this much.
+KILOMETRE_SHORTAGES = 0.37  # What a kilometre must save; a little less than the paper's 0.3 / 0.7.
+BIKE_SHORTAGES = 0.05  # What putting a bike on or off must save.
+UNFORESEEN = 1.2  # Riders added in both directions, for each one forecast.
+LEAST_FADING_S, MOST_FADING_S = 1800, 4 * 3600
+FADING_PER_ROUND = 0.65
+BIKES_PER_STOP = 5
 CANDIDATES = 6  # Of each kind: to take from, to bring to, and simply near.
-ITERATIONS = 1000
+ITERATIONS_PER_NODE = 100
 ONE_THREAD = Options(workers=1)
 
 
 class RollingHorizon:
-    """Plans the next half hour of a van, of which it drives only the first stop."""
+    """Plans the next 40 minutes of a van, which drives only the first stop."""
 
-    def __init__(self, network: Network, outlook: Outlook, end_s: float, weights: Penalty) -> None:
+    def __init__(
+        self, network: Network, vans: int, outlook: Outlook, end_s: float, weights: Penalty
+    ) -> None:
         self.network, self.end_s = network, end_s
-        self.curves = Curves(outlook, network.docks[: network.stations], weights, FADING_S)
+        between_s = network.seconds[: network.stations, : network.stations]
+        self._entry_s = between_s.min(axis=0, where=between_s > 0, initial=HORIZON_S)
+        # The sooner the fleet can get round all stations, the less a distant shortage matters now.
+        visit_s = network.handling.stop_s + network.handling_s(BIKES_PER_STOP)
+        round_s = (self._entry_s + visit_s).sum() / max(vans, 1)
+        fading_s = min(LEAST_FADING_S + FADING_PER_ROUND * round_s, MOST_FADING_S)
+        # Stocks stray further than Poisson riders around a forecast would take them.
+        widened = outlook.expected + UNFORESEEN * outlook.expected.mean(axis=0)
+        outlook = outlook._replace(expected=widened)
+        self.curves = Curves(outlook, network.docks[: network.stations], weights, fading_s)
         # The prices are in shortages, whatever the city file says that one is worth.
         shortage = max(weights.lost_rental_weight, weights.refused_return_weight)
         kilometres_per_s = network.metres.sum() / 1000 / max(network.seconds.sum(), 1)
@@ -44,7 +57,8 @@ class RollingHorizon:
         if problem is None:
             return []
         position = {van.name: (str(van.node), van.load)}
-        routes = search_under_way(problem, position, ONE_THREAD, Budget(iterations=ITERATIONS))
+        budget = Budget(iterations=ITERATIONS_PER_NODE * len(problem.nodes))
+        routes = search_under_way(problem, position, ONE_THREAD, budget)
         stops = (stop for route in routes for stop in route.stops if stop.net_pickup)
         return [Order(int(stop.node), stop.net_pickup) for stop in stops]
 
@@ -64,7 +78,8 @@ class RollingHorizon:
         leg_s = drive_s - approach_s
         usable = leg_s < horizon_s
         usable[[node for node in taken if node < size]] = False
-        if not (usable & (gain > 0)).any():
+        # No route pays unless some station's gain covers the shortest way into it.
+        if not (usable & (gain > self._travel_weight * np.minimum(self._entry_s, leg_s))).any():
             return None
         gain_per_s = gain / (leg_s + HORIZON_S / 3)
         merits = (gain_per_s * (best_pickup > 0), gain_per_s * (best_pickup < 0), -leg_s)

@@ -13,7 +13,7 @@ QUIET, RUSH = [0, 0], [12, 0]
 
 def policy(rentals, returns, end_s=2 * HOUR_S, **layout):
     network = street([20] * len(rentals), **layout)
-    return RollingHorizon(network, outlook(rentals, returns), end_s, Penalty())
+    return RollingHorizon(network, 1, outlook(rentals, returns), end_s, Penalty())
 
 
 def route(planner, bikes, van, **rest):

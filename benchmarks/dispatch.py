@@ -1,0 +1,129 @@
+"""Daytime policies in Jersey City, week by week, and the time that one decision takes."""
+
+import argparse
+import json
+import time
+from collections.abc import Iterator
+from datetime import date, datetime, timedelta
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from benchmarks.common import print_table
+from benchmarks.forecast import ingested, jersey_city_file
+from dockshift.config.load import read_city
+from dockshift.demo.city import generate_city
+from dockshift.feeds.city_data import CityData
+from dockshift.feeds.stock import read_stock
+from dockshift.roads.driving import Driving
+from dockshift.simulation.backtest.days import days_to_replay, foresee
+from dockshift.simulation.backtest.metrics import Estimate
+from dockshift.simulation.backtest.replay import Outcome, replay
+from dockshift.simulation.dispatch.cost import paper_cost_eur
+from dockshift.simulation.dispatch.fleet import day_vans
+from tasks.build_driving import build_driving
+from tasks.dispatch import advise_vans
+
+POLICIES = ("nightly", "paper", "threshold", "dispatch")
+AUTUMN_WEEKS = [date(2024, 10, 3) + timedelta(weeks=number) for number in range(4)]
+
+
+def compare(config: Path, weeks: list[date], folder: Path) -> None:
+    """Each week is a backtest of its own, from the same first stock."""
+    city, path = ingested(config, folder)
+    data = CityData.read(path)
+    driving = Driving.read(build_driving(city, path, folder / "store", folder / "driving.npz"))
+    played: dict[str, list[Outcome]] = {policy: [] for policy in POLICIES}
+
+    def week_row(first: date) -> list[object]:
+        dates = days_to_replay(city, data.trips, first, first + timedelta(days=6))
+        days = [foresee(city, data, day) for day in dates]
+        for policy, outcomes in played.items():
+            outcomes.append(replay(city, data, driving, days, policy))
+        means = [outcomes[-1].shortages.mean() for outcomes in played.values()]
+        return [first, *(f"{mean:.0f}" for mean in means), f"{means[-1] / means[0]:.2f}"]
+
+    print_table(["Week from", *POLICIES, "dispatch / nightly"], map(week_row, weeks))
+    print()
+    joined = {
+        p: Outcome(*map(np.concatenate, zip(*ones, strict=True))) for p, ones in played.items()
+    }
+    header = ["Policy", "Shortages", "More than dispatch", "km", "Bikes moved"]
+    header += ["€", "More than dispatch", "€, lost rentals only"]
+    print_table(
+        header, (policy_row(p, outcome, joined["dispatch"]) for p, outcome in joined.items())
+    )
+
+
+def policy_row(policy: str, outcome: Outcome, ours: Outcome) -> list[object]:
+    def eur(of: Outcome) -> np.ndarray:
+        return np.vectorize(paper_cost_eur)(of.kilometres, of.shortages)
+
+    def interval(daily: np.ndarray) -> str:
+        more = Estimate.of(daily)
+        return "" if outcome is ours else f"{more.mean:.0f} ({more.low:.0f} to {more.high:.0f})"
+
+    kilometres, lost = outcome.kilometres.mean(), outcome.lost_rentals.sum(axis=1).mean()
+    return [
+        policy,
+        f"{outcome.shortages.mean():.0f}",
+        interval(outcome.shortages - ours.shortages),
+        f"{kilometres:.0f}",
+        f"{outcome.bikes_moved.mean():.0f}",
+        f"{eur(outcome).mean():.0f}",
+        interval(eur(outcome) - eur(ours)),
+        f"{paper_cost_eur(kilometres, lost):.0f}",
+    ]
+
+
+def decision_row(config: Path, folder: Path) -> list[object]:
+    """The whole step: reading the status and the vans, deciding, and writing the advice."""
+    city = read_city(config)
+    stock = read_stock(city)
+    names = list(day_vans(city))
+    stations = stock.stations["station"].sample(len(names), seed=0)
+    rows = (f"{name},10,{station}\n" for name, station in zip(names, stations, strict=True))
+    (vans := folder / "vans.csv").write_text("van,load,station\n" + "".join(rows))
+    took_s = []
+    for _ in range(4):
+        began = time.perf_counter()
+        advice = advise_vans(city, folder / "out", vans, stock.status_at)
+        took_s.append(time.perf_counter() - began)
+    stops = sum(len(van.stops) for van in advice.vans)
+    return [len(stock.stations), len(names), stops, f"{took_s[0]:.1f}", f"{max(took_s[1:]):.2f}"]
+
+
+def decisions(stations: int, folder: Path) -> Iterator[list[object]]:
+    yield decision_row(jersey_city_file(), folder)
+    config = generate_city(
+        folder / "metro", stations, stations // 50, 10 * stations, 500 * stations, days=14
+    )
+    # The generated status is of the late evening; take it for that of a rush hour.
+    status = config.parent / "gbfs" / "station_status.json"
+    feed = json.loads(status.read_text())
+    evening = datetime.fromtimestamp(feed["last_updated"], read_city(config).zone_info)
+    feed["last_updated"] = int(evening.replace(hour=8).timestamp())
+    for station in feed["data"]["stations"]:
+        station["last_reported"] = feed["last_updated"]
+    status.write_text(json.dumps(feed))
+    yield decision_row(config, folder)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("table", choices=["policies", "decisions"])
+    parser.add_argument("--config", type=Path, help="For policies: another city's file.")
+    parser.add_argument("--weeks", type=date.fromisoformat, nargs="+", default=AUTUMN_WEEKS)
+    parser.add_argument("--stations", type=int, default=2000, help="Of the generated city.")
+    chosen = parser.parse_args()
+    with TemporaryDirectory() as folder:
+        if chosen.table == "policies":
+            compare(chosen.config or jersey_city_file(), chosen.weeks, Path(folder))
+        else:
+            header = ["Stations", "Vans", "Stops", "The day's first, s", "Later ones, s"]
+            print_table(header, decisions(chosen.stations, Path(folder)))
+
+
+if __name__ == "__main__":
+    main()
