@@ -57,15 +57,23 @@ class Model:
             self.travel = np.pad(self.travel[np.ix_(self.real_node, self.real_node)], (0, 1))
             ends = [[start, len(self.real_node)] for start in range(count, len(self.real_node))]
 
-        round_trip = self.travel[:, :count] + self.travel[:count].T
-        np.fill_diagonal(round_trip, np.inf)
-        self.near = nearest(round_trip, min(NEIGHBOURS, max(count - 1, 1)))
+        self.near = self._neighbours()
         self._read_nodes()
         shape = (len(self.trucks), self._max_stops())
         self.idle = Layout(
             np.zeros(shape, np.int32), np.zeros(shape, np.int32), np.full(shape[0], 2, np.int32)
         )
         self.idle.nodes[:, :2] = np.reshape(ends, (-1, 2))
+
+    def _neighbours(self) -> np.ndarray:
+        """Each node's likeliest neighbours in a route: near ones, and farther ones worth more."""
+        reach = int(self.tours["capacity"].max(initial=0))
+        gains = np.array([_most_gain(node, reach) for node in self.problem.nodes])
+        appeal = np.sqrt(0.1 + gains / (gains.mean() or 1.0))
+        appeal[self.depots] = 1.0
+        remoteness = (self.travel[:, : len(gains)] + self.travel[: len(gains)].T) / appeal
+        np.fill_diagonal(remoteness, np.inf)
+        return nearest(remoteness, min(NEIGHBOURS, max(len(gains) - 1, 1)))
 
     def _read_nodes(self) -> None:
         problem = self.problem
@@ -121,11 +129,11 @@ class Model:
         nodes["left"] = np.bincount(called, np.maximum(-pickups, 0), len(nodes))
         return nodes
 
-    def drive_s(self, layout: Layout) -> np.ndarray:
-        """Each truck's driving."""
-        legs = self.travel[layout.nodes[:, :-1], layout.nodes[:, 1:]]
-        driven = np.arange(1, layout.nodes.shape[1]) < layout.lengths[:, None]
-        return (legs * driven).sum(axis=1) * (layout.lengths > 2)
+    def legs_s(self, layout: Layout) -> np.ndarray:
+        """A row of driving times for each truck, padded with zeros."""
+        legs_s = self.travel[layout.nodes[:, :-1], layout.nodes[:, 1:]]
+        lengths = layout.lengths[:, None]
+        return legs_s * ((np.arange(1, layout.nodes.shape[1]) < lengths) & (lengths > 2))
 
     def cost(self, layout: Layout) -> float:
         """The scaled objective, less that of using no trucks."""
@@ -133,7 +141,7 @@ class Model:
         final = nodes["curve"] + nodes["stride"] * (nodes["left"] - nodes["taken"])
         change = self.penalty[final] - self.penalty[nodes["curve"]]
         change += HANDLING_COST * (nodes["taken"] + nodes["left"])
-        return float(change.sum() + self.travel_weight * self.drive_s(layout).sum())
+        return float(change.sum() + self.travel_weight * self.legs_s(layout).sum())
 
     def chain(self, layout: Layout, group: Group) -> Chain:
         nodes, tours = self.stocked(layout), self.tours.copy()
@@ -143,7 +151,7 @@ class Model:
                 closed = ~owned & (nodes[limit] < UNLIMITED)
                 nodes[limit][closed] = nodes[used][closed]
             places = np.union1d(places[owned[places]], self.depots)
-        tours["length"], tours["drive_s"] = layout.lengths, self.drive_s(layout)
+        tours["length"], tours["drive_s"] = layout.lengths, self.legs_s(layout).sum(axis=1)
         width = layout.nodes.shape[1]
         visits = np.zeros((len(tours) + 1, width + 1), records.VISIT)
         visits["node"][:-1, :-1], visits["pickup"][:-1, :-1] = layout.nodes, layout.pickups
@@ -204,6 +212,14 @@ class Model:
             named = (Stop(node=self.problem.nodes[n].id, pickup={BIKE: p}) for n, p in stops)
             routes.append(Route(truck=truck.id, stops=tuple(named)))
         return routes
+
+
+def _most_gain(node: Node, reach: int) -> float:
+    """The most that one visit can gain by moving up to `reach` bikes."""
+    if not node.penalty or node.bikes is None:
+        return 0.0
+    within_reach = node.penalty[max(0, node.bikes - reach) : node.bikes + reach + 1]
+    return node.penalty[node.bikes] - min(within_reach)
 
 
 def _room(node: Node) -> tuple[int, int]:

@@ -46,7 +46,7 @@ def run(
         anneal(chain, steps)
         steps_left -= steps
         before, now = now, clock.now()
-        wanted_s = min(POLL_S, stint.seconds / 4, max(0.0, began + stint.seconds - now))
+        wanted_s = min(POLL_S, stint.seconds / 10, max(0.0, began + stint.seconds - now))
         steps = FIRST_STEPS // 10 + int(steps * min(8, wanted_s / max(now - before, 1e-9)))
     return Outcome(last_layout(chain), chain.best, chain.tours["second_price"])
 
