@@ -79,13 +79,7 @@ class Forecast:
         if lack := self._lack_of_weather(number):
             notes.append(f"The forecast ignores the weather: {lack}.")
         if self._city.demand.correct_censoring:
-            source = "status snapshots and " if self._has_snapshots else ""
-            served = self._expected(day, np.ones_like(self._availability))
-            rentals, returns = (self.day(day) - served).sum(axis=(1, 2))
-            notes.append(
-                f"The forecast includes {rentals:,.0f} rentals and {returns:,.0f} returns that "
-                f"empty and full stations keep out of the log, judged from {source}the log itself."
-            )
+            notes.append(self._censoring_note(day))
         return notes
 
     def _expected(self, day: date, factors_by_type: np.ndarray) -> np.ndarray:
@@ -123,9 +117,14 @@ class Forecast:
         stations, timezone = self._stations["station"], self._city.timezone
         return censoring.seen_unavailable(self._history, self._status, stations, timezone)
 
-    @property
-    def _has_snapshots(self) -> bool:
-        return not np.isnan(self._snapshots).all()
+    def _censoring_note(self, day: date) -> str:
+        demand, served = self.day(day), self._expected(day, np.ones_like(self._availability))
+        rentals, returns = (demand - served).sum(axis=(1, 2)) / (served.sum(axis=(1, 2)) + 1e-9)
+        source = "" if np.isnan(self._snapshots).all() else "status snapshots and "
+        return (
+            f"The forecast adds {rentals:.1%} to rentals and {returns:.1%} to returns for riders "
+            f"whom empty and full stations keep out of the log, judged from {source}the log."
+        )
 
     def _lack_of_weather(self, day: int) -> str | None:
         past = self._weather.covers(self._history.days)
@@ -138,7 +137,7 @@ class Forecast:
     def _history_notes(self, day: int) -> list[str]:
         history, notes = self._history, []
         if len(history.days) < SHORT_HISTORY_DAYS:
-            notes.append(f"The forecast rests on only {len(history.days)} day(s) of trips.")
+            notes.append(f"The forecast rests on few days of trips: {len(history.days)}.")
         if (age := day - history.days[-1]) > STALE_DAYS:
             last = EPOCH + timedelta(days=int(history.days[-1]))
             notes.append(f"The forecast rests on trips that end on {last}, {age:,} days earlier.")
@@ -149,7 +148,7 @@ class Forecast:
             (~ever, "Stations without trips borrow their neighbours' demand"),
             (ever & ~history.in_use[-1], "Stations with no recent trips are taken to be open"),
         ):
-            if names := self._stations["name"].filter(chosen).to_list():
+            if names := self._stations["name"].gather(np.flatnonzero(chosen)).to_list():
                 more = f" and {len(names) - 5} more" if len(names) > 5 else ""
                 notes.append(f"{sentence}: {', '.join(names[:5])}{more}.")
         return notes

@@ -1,6 +1,7 @@
 from datetime import date
 
 import pytest
+import yaml
 
 from dockshift.demand.day_types import city_calendar
 from dockshift.demand.history import day_number
@@ -30,6 +31,10 @@ def test_the_country_comes_from_the_time_zone_and_that_is_said():
     assert calendar().holiday(day_number(date(2025, 7, 14)))
     assert "FR, going by the time zone" in calendar().note
     assert calendar("Asia/Jerusalem").is_rest(4)
+
+
+def test_norway_survives_yaml():
+    assert "those of NO." in calendar(country=yaml.safe_load("NO")).note
 
 
 def test_a_stated_region_has_its_own_holidays():

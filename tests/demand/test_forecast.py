@@ -83,7 +83,7 @@ def test_two_working_days_are_enough_even_for_a_weekend():
     saturday = MONDAY + timedelta(5)
     forecast = forecast_for(saturday, make_data(draw_log(SIX_WEEKS[:2])))
     assert error(forecast.day(saturday)[0], usual_rates(MONDAY)) < 0.35
-    assert "only 2 day(s)" in said(forecast, saturday)
+    assert "few days of trips: 2." in said(forecast, saturday)
 
 
 def test_a_log_without_earlier_trips_is_refused(log):

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from dockshift.config.city import City
+from dockshift.config.fleet import Depot
 from dockshift.night.shortage import shortage_problem
 from dockshift.roads.driving import Driving
 from dockshift.routing.budget import Budget
@@ -30,6 +31,10 @@ class NightShift:
         self._city, self._stations, self._driving = city, stations, driving
         self._depot_bikes = depot_bikes
         self._position = {station: number for number, station in enumerate(stations["station"])}
+
+    def bikes_at_hand(self, simulator: Simulator) -> int:
+        """Those in docks and in limited depots."""
+        return int(simulator.bikes.sum()) + sum(self._depot_bikes.values())
 
     def work(self, simulator: Simulator, curves: Sequence[np.ndarray]) -> VanWork:
         """Plan for the simulator's stock as it is now, and run it until the last stop."""
@@ -62,7 +67,7 @@ class NightShift:
         """Put the bikes of the stations and depots where they are best, in no time."""
         depots = [depot.id for depot in self._city.depots]
         unlimited = [depot for depot in depots if depot not in self._depot_bikes]
-        bikes = None if unlimited else int(simulator.bikes.sum()) + sum(self._depot_bikes.values())
+        bikes = None if unlimited else self.bikes_at_hand(simulator)
         surplus = simulator.bikes - ideal_stock(curves, bikes)
         moves = np.array([simulator.pick_up(*move) for move in enumerate(surplus)])
         owed = -int(moves.sum())
@@ -78,16 +83,14 @@ class NightShift:
             self._depot_bikes[node] -= wanted
         return wanted
 
+    def _depot_now(self, depot: Depot) -> Depot:
+        held = self._depot_bikes.get(depot.id)
+        if held is not None and depot.capacity is not None:
+            held = min(held, depot.capacity)  # Bikes that crews had to bring back may crowd it.
+        return depot.model_copy(update={"bikes": held})
+
     def _problem(self, bikes: np.ndarray, curves: Sequence[np.ndarray]) -> Problem:
-        depots = [
-            # Bikes that crews had to bring back may crowd a depot; it then takes no more.
-            depot.model_copy(
-                update={"bikes": min(held, held if depot.capacity is None else depot.capacity)}
-            )
-            if (held := self._depot_bikes.get(depot.id)) is not None
-            else depot
-            for depot in self._city.depots
-        ]
+        depots = map(self._depot_now, self._city.depots)
         return shortage_problem(
             self._city.model_copy(update={"depots": tuple(depots)}),
             self._stations.with_columns(bikes=bikes),

@@ -1,6 +1,8 @@
 """One policy over all the days, with the stock carried from each to the next."""
 
-from collections.abc import Callable, Sequence
+import logging
+from collections.abc import Callable, Iterator, Sequence
+from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +15,7 @@ from dockshift.routing.apportion import apportion
 from dockshift.service_day import service_day
 from dockshift.simulation.backtest.days import Day
 from dockshift.simulation.backtest.nights import NightShift, even_curves
-from dockshift.simulation.dispatch.daytime import POLICIES as DAYTIME_POLICIES
+from dockshift.simulation.dispatch.daytime import POLICIES as DAYTIME
 from dockshift.simulation.dispatch.daytime import Daytime
 from dockshift.simulation.dispatch.vans import VanWork
 from dockshift.simulation.riders.simulator import Simulator
@@ -21,6 +23,7 @@ from dockshift.simulation.riders.trips import OUTSIDE, Trips, logged_trips
 
 RIDING_METRES_PER_S = 3.5
 Curves = Callable[[City, Day, np.ndarray], list[np.ndarray]]
+log = logging.getLogger(__name__)
 
 
 class Outcome(NamedTuple):
@@ -53,37 +56,30 @@ def replay(
     curves: Curves = day_curves,
 ) -> Outcome:
     """Start from the stock in `data.stations` and the city file's depots."""
-    stations = data.stations
-    ids, docks = stations["station"].to_list(), stations["docks"].to_numpy()
+    stations, docks = data.stations, data.stations["docks"].to_numpy()
     times = [service_day(city, day.day) for day in days]
-    played = data.trips["started_at"].is_between(times[0].shift_start, times[-1].next_shift_start)
-    trips = logged_trips(data.trips.filter(played), ids)
-    nodes = [driving.index[station] for station in ids]
-    ride_on_s = driving.metres[np.ix_(nodes, nodes)] / RIDING_METRES_PER_S
-    start_s = times[0].shift_start.timestamp()
-    simulator = Simulator(trips, stations["bikes"].to_numpy(), docks, start_s, ride_on_s)
+    trips, simulator = _riders(data, driving, times[0].shift_start, times[-1].next_shift_start)
     depot_bikes = {depot.id: depot.bikes for depot in city.depots if depot.bikes is not None}
     night = NightShift(city, stations, driving, depot_bikes)
-    vans = None
-    if policy in DAYTIME_POLICIES:
-        vans = Daytime(policy, city, stations, driving, data.trips)
+    vans = Daytime(policy, city, stations, driving, data.trips) if policy in DAYTIME else None
+
+    def rebalance(day: Day) -> Iterator[VanWork]:
+        if policy == "even":
+            yield night.work(simulator, even_curves(docks, night.bikes_at_hand(simulator)))
+        elif policy == "nightly" or vans:
+            yield night.work(simulator, curves(city, day, docks))
+        simulator.run_until(day.edges_s[0])
+        if policy == "ideal":
+            yield night.move_freely(simulator, curves(city, day, docks))
+        if vans:
+            yield vans.play(simulator, day.edges_s, day.expected, depot_bikes)
 
     rows = []
     for day, time in zip(days, times, strict=True):
         start_s, end_s = time.shift_start.timestamp(), time.next_shift_start.timestamp()
         simulator.run_until(start_s)
         lost, refused = simulator.lost_rentals.copy(), simulator.refused_returns.copy()
-        work = [VanWork()]
-        if policy == "even":
-            bikes = int(simulator.bikes.sum()) + sum(depot_bikes.values())
-            work.append(night.work(simulator, even_curves(docks, bikes)))
-        elif policy not in ("none", "ideal"):
-            work.append(night.work(simulator, curves(city, day, docks)))
-        simulator.run_until(time.shift_end.timestamp())
-        if policy == "ideal":
-            work.append(night.move_freely(simulator, curves(city, day, docks)))
-        if vans:
-            work.append(vans.play(simulator, day.edges_s, day.expected, depot_bikes))
+        work = list(rebalance(day))
         simulator.run_until(end_s)
         todays = trips.starting(start_s, end_s)
         _settle_border(simulator, todays)
@@ -99,6 +95,8 @@ def replay(
                 len(todays.start_s),
             )
         )
+        if len(rows) % 7 == 0 and policy not in ("none", "ideal"):
+            log.info("Replayed %d of %d days under %s", len(rows), len(days), policy)
     return Outcome(*map(np.array, zip(*rows, strict=True)))
 
 
@@ -109,6 +107,17 @@ def spread(count: int, weights: np.ndarray, room: np.ndarray) -> np.ndarray:
         shares[open_] += apportion(left, weights[open_])
         shares = np.minimum(shares, room)
     return shares
+
+
+def _riders(
+    data: CityData, driving: Driving, start: datetime, end: datetime
+) -> tuple[Trips, Simulator]:
+    ids, bikes, docks = data.stations.select("station", "bikes", "docks")
+    played = data.trips.filter(data.trips["started_at"].is_between(start, end))
+    trips = logged_trips(played, ids.to_list())
+    nodes = [driving.index[station] for station in ids]
+    ride_on_s = driving.metres[np.ix_(nodes, nodes)] / RIDING_METRES_PER_S
+    return trips, Simulator(trips, bikes.to_numpy(), docks.to_numpy(), start.timestamp(), ride_on_s)
 
 
 def _settle_border(simulator: Simulator, trips: Trips) -> None:
