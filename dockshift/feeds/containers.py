@@ -6,6 +6,7 @@ import lzma
 import re
 import zipfile
 import zlib
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -94,9 +95,16 @@ class File:
         return File(name, opener, self.limit_bytes, depth=self.depth + 1)
 
     def gunzipped(self) -> "File":
-        if not self.start().startswith(GZIP_MAGIC):
+        start = self.start()
+        if not start.startswith(GZIP_MAGIC):
             return self
-        return self.inner(self.name, lambda: _Gunzip(self.open())).gunzipped()
+        inner = self.inner(self.name, lambda: _Gunzip(self.open()))
+        with _unpacking(self.name):
+            ratio = len(zlib.decompressobj(wbits=31).decompress(start)) / len(start)
+        if ratio > limits.UNPACKED_RATIO:
+            # gzip states no size to trust, and unpacking meets the limit far sooner than parsing.
+            deque(inner.chunks(1 << 24), maxlen=0)
+        return inner.gunzipped()
 
     def is_json(self) -> bool:
         start = decode(self.gunzipped().start())
