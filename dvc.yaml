@@ -100,7 +100,6 @@ stages:
       - dockshift/feeds/documents.py
       - dockshift/feeds/gbfs.py
       - dockshift/feeds/headings.py
-      - dockshift/feeds/health.py
       - dockshift/feeds/limits.py
       - dockshift/feeds/matching.py
       - dockshift/feeds/reading.py
@@ -123,7 +122,12 @@ stages:
       - dockshift/routing/budget.py
       - dockshift/routing/options.py
       - dockshift/service_day.py
-      - dockshift/store
+      - dockshift/store/contents.py
+      - dockshift/store/manifest.py
+      - dockshift/store/named.py
+      - dockshift/store/refresh.py
+      - dockshift/store/stamps.py
+      - dockshift/store/store.py
       - dockshift/tables.py
       - dockshift/validation.py
       - flows/console.py

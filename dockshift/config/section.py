@@ -1,5 +1,6 @@
 """What every part of the city file has in common."""
 
+import os
 import re
 from datetime import time
 from pathlib import Path
@@ -20,7 +21,8 @@ def is_url(source: str) -> bool:
 
 def _resolve(source: str, info: ValidationInfo) -> str:
     folder = (info.context or {}).get("folder", Path.cwd())
-    return source if is_url(source) else str(folder / Path(source).expanduser())
+    # Path.expanduser would raise for a name such as "~draft".
+    return source if is_url(source) else str(folder / os.path.expanduser(source))  # noqa: PTH111
 
 
 def _clock_time(value: Any) -> time:
