@@ -6,6 +6,7 @@ import polars as pl
 import pytest
 
 from dockshift.errors import InputError
+from dockshift.simulation.backtest.policies import POLICIES
 from dockshift.simulation.backtest.what_if import Questions
 from tasks.backtest import backtest
 from tasks.what_if import what_if
@@ -74,3 +75,25 @@ def test_what_if_by_hand(tmp_path):
     )
     changes = cases["Docks added: 4"]["dock_changes"]
     assert {row["station"]: row["change"] for row in changes} == {"s0": 2, "s1": 2}
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"trucks": [{"id": "van", "count": 0, "capacity": 5}]},
+        {"depot_bikes": None, "shift": {"start": "21:30", "hours": 6.25}},
+    ],
+)
+def test_every_policy_plays_an_awkward_city(tmp_path, keys):
+    """It has two days of history, a day missing, and a station out of service."""
+    data, day = commuters(riders=12), pl.col("started_at").dt.date()
+    trips = data.trips.filter(day >= DAYS[0] - timedelta(2), day != DAYS[1])
+    stations = data.stations.with_columns(bikes=pl.Series([5, 5, 0]), docks=pl.Series([10, 10, 0]))
+    replace(data, trips=trips, stations=stations).write(tmp_path)
+    street().write(tmp_path / "driving.npz")
+    city = town(**keys, dispatch={"start": "08:00", "end": "10:00"})
+    result = backtest(city, DAYS[0], DAYS[-1], tmp_path, tmp_path / "driving.npz", tmp_path)
+    shortages = json.loads(result.read_text())["shortages_per_day"]
+    assert list(shortages) == list(POLICIES)
+    assert shortages["none"] == 9.5
+    assert shortages["nightly"] == (9.5 if "trucks" in keys else 2)
