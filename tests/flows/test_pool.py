@@ -30,8 +30,8 @@ def test_a_zone_whose_process_dies_falls_back_and_the_report_says_so(
     children = psutil.Process(night.pid).children()
     next(child for child in children if "--multiprocessing-fork" in child.cmdline()).kill()
     assert "Traceback" not in night.communicate()[1]
-    _, plan, manifest = published(tmp_path / "out")
-    assert len(plan.routes) > 2
+    *_, manifest = published(tmp_path / "out")
+    assert manifest["summary"]["share_removed"] > 0.9
     assert "the solver failed" in manifest["alerts"][0]
     assert "the solver failed" in (tmp_path / "out/plans" / DAY / "report.html").read_text()
 
@@ -77,4 +77,4 @@ def test_dask_finishes_the_night_when_a_worker_is_killed(demo_city, prefect_env,
         assert "Traceback" not in night.communicate()[1]
         assert len(client.nthreads()) == 1
     assert night.returncode == 0
-    assert len(published(tmp_path / "out")[1].routes) > 2
+    assert published(tmp_path / "out")[2]["summary"]["share_removed"] > 0.9

@@ -19,9 +19,10 @@ def problem_file(tmp_path):
 def test_what_solve_writes_check_accepts(dockshift, problem_file, tmp_path):
     out = tmp_path / "new" / "plan.json"
     assert dockshift("solve", problem_file, "--out", out, "--iterations", 500).returncode == 0
-    assert json.loads(out.read_bytes())["objective"] == pytest.approx(4.5)
+    # The way home from b is shorter past a: 10 + 5 + 7 + 15 seconds.
+    assert json.loads(out.read_bytes())["objective"] == pytest.approx(3.7)
     checked = dockshift("check", problem_file, out)
-    assert (checked.returncode, checked.stdout) == (0, "Valid. Objective 4.500000\n")
+    assert (checked.returncode, checked.stdout) == (0, "Valid. Objective 3.700000\n")
 
 
 def test_check_names_every_broken_rule(dockshift, problem_file, tmp_path):
