@@ -66,7 +66,7 @@ def _local_pool(slots: int, stack: ExitStack, alerts: list[str]) -> Pool:
     idle: LifoQueue[Worker] = LifoQueue()  # The last one used is the warmest.
     for _ in range(slots):
         idle.put(worker := Worker())
-        stack.callback(worker.stop)
+        stack.callback(worker.close)
 
     def run(job: Callable[[], Any], timeout_s: float | None) -> Any:
         worker = idle.get()

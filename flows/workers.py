@@ -22,31 +22,46 @@ class Worker:
 
     def __init__(self) -> None:
         self._process: Any = None
+        self._lock = threading.Lock()  # A failing flow closes workers from another thread.
+        self._closed = False
 
     def run(self, job: Callable[[], Any], timeout_s: float | None) -> Any:
-        if self._process is None:
-            # Spawned, because forking is unsafe beside Prefect's threads.
-            context = multiprocessing.get_context("spawn")
-            self._pipe, far_end = context.Pipe()
-            self._process = context.Process(target=_serve, args=[far_end], daemon=True)
-            self._process.start()
-            far_end.close()
+        self._start()
         try:
             self._pipe.send(job)
             kind, value = self._reply(timeout_s)
         except (EOFError, OSError) as error:
-            self.stop()
+            self._kill()
             ending = "hung" if isinstance(error, TimeoutError) else "crashed"
             raise WorkerLostError(f"A worker process {ending}.") from None
         if kind == "error":
             raise value
         return value
 
-    def stop(self) -> None:
-        process, self._process = self._process, None
-        if process is not None:
-            process.kill()
-            process.join()
+    def close(self) -> None:
+        """End the job in hand, and take no more."""
+        self._closed = True
+        self._kill()
+
+    def _start(self) -> None:
+        with self._lock:
+            if self._closed:
+                raise WorkerLostError("The run has ended.")
+            if self._process is None:
+                # Spawned, because forking is unsafe beside Prefect's threads.
+                context = multiprocessing.get_context("spawn")
+                self._pipe, far_end = context.Pipe()
+                process = context.Process(target=_serve, args=[far_end], daemon=True)
+                process.start()
+                far_end.close()
+                self._process = process
+
+    def _kill(self) -> None:
+        with self._lock:
+            if self._process is not None:
+                self._process.kill()
+                self._process.join()
+                self._process = None
 
     def _reply(self, timeout_s: float | None) -> tuple[str, Any]:
         while self._pipe.poll(timeout_s):

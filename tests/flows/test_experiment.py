@@ -90,8 +90,9 @@ def test_an_experiment_reruns_what_its_parameter_reaches(project):
 def test_an_old_data_version_gives_its_night_again(dockshift, prefect_env, tmp_path):
     origin, clone = tmp_path / "origin", tmp_path / "clone"
     generated = generate_city(tmp_path / "generated", stations=12, trips=5000)
-    config = copy_of(generated, origin / "city", solver={"iterations": 300}, output="../out")
-    (origin / ".gitignore").write_text("/city/*\n!/city/city.yaml\n/out/*\n!/out/*.dvc\n")
+    config = copy_of(generated, origin / "city", solver={"iterations": 300}, output="../data/out")
+    ignored = (ROOT / ".gitignore").read_text() + "/city/*\n!/city/city.yaml\n"
+    (origin / ".gitignore").write_text(ignored)
     shell(origin, "git init -q", "dvc init -q", f"dvc remote add -d here {tmp_path / 'remote'}")
 
     def run(*arguments):
@@ -111,6 +112,9 @@ def test_an_old_data_version_gives_its_night_again(dockshift, prefect_env, tmp_p
     shell(tmp_path, "git clone -q origin clone")
     shell(clone, "dvc pull", "git checkout -q HEAD~1", "dvc pull")
     run("plan", "--config", clone / "city/city.yaml", "--date", DAY, "--no-refresh")
-    (_, first, then), (_, again, now) = published(origin / "out"), published(clone / "out")
+    (_, first, then), (_, again, now) = (
+        published(origin / "data/out"),
+        published(clone / "data/out"),
+    )
     assert again == first
     assert now["record"]["inputs"] == then["record"]["inputs"]

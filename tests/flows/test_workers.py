@@ -13,7 +13,7 @@ from flows.workers import Worker, WorkerLostError
 def worker():
     worker = Worker()
     yield worker
-    worker.stop()
+    worker.close()
 
 
 def test_stays_warm_through_a_jobs_error(worker):
@@ -32,3 +32,9 @@ def test_is_replaced_when_lost(worker, job, timeout_s, ending):
     with pytest.raises(WorkerLostError, match=ending):
         worker.run(job, timeout_s)
     assert worker.run(os.getpid, None) != pid
+
+
+def test_takes_no_job_once_closed(worker):
+    worker.close()
+    with pytest.raises(WorkerLostError):
+        worker.run(os.getpid, None)
