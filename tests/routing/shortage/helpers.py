@@ -163,3 +163,63 @@ def _routes(problem, paths, events):
             home = _way_home(problem, paths, truck, here)[1]
             stops += [Stop(node=problem.nodes[k].id) for k in home]
             yield Route(truck=truck.id, stops=stops)
+
+
+def line_problem(stations, trucks, spacing_s=1, **fields):
+    """A depot `d` and stations in a row, to be checked by hand.
+
+    A station is (bikes, penalty), and a truck (capacity, shift_s). Handling a bike takes a second.
+    """
+    nodes = [{"id": "d", "depot": True, "bikes": 0, "capacity": 0}]
+    nodes += [
+        {"id": f"s{k}", "capacity": len(penalty) - 1, "bikes": bikes, "penalty": penalty}
+        for k, (bikes, penalty) in enumerate(stations)
+    ]
+    fleet = [
+        {"id": f"t{k}", "capacity": {"bike": capacity}, "start": "d", "shift_s": shift_s}
+        for k, (capacity, shift_s) in enumerate(trucks)
+    ]
+    places = np.arange(len(nodes)) * spacing_s
+    drawn = {"nodes": nodes, "trucks": fleet, "travel": abs(places[:, None] - places)}
+    handling = {"load_s": 1, "unload_s": 1, "travel_weight": 0.01}
+    return Problem(model="shortage", name="line", **drawn | handling | fields)
+
+
+def shuttle_problem(**fields):
+    """A truck of one must drive between two stations twice. The optimum is 0.06."""
+    return line_problem([(2, [0, 5, 10]), (0, [10, 5, 0])], [(1, 10)], **fields)
+
+
+def relay_problem():
+    """Neither truck can reach both s0 and s2, but the first can leave a bike at s1 for the second.
+
+    The second is there sooner, and must wait. The optimum is 0.08.
+    """
+    line = line_problem([(1, [0, 10]), (0, [0, 0]), (0, [10, 0])], [(1, 8), (1, 10)])
+    far = 100
+    travel = [
+        [0, 3, far, far, far],
+        [far, 0, 1, far, far],
+        [1, far, 0, 1, far],
+        [far, far, far, 0, 1],
+        [far, far, 1, far, 0],
+    ]
+    nodes = [*line.nodes, {"id": "e", "depot": True, "bikes": 0, "capacity": 0}]
+    first = line.trucks[0].model_copy(update={"end": "d"})
+    second = line.trucks[1].model_copy(update={"start": "e", "end": "e"})
+    return line.replace(nodes=nodes, travel=travel, trucks=[first, second])
+
+
+def town(seed, stations, trucks, shift_s=3600):
+    """A problem of realistic shape, with parabolas for penalties and somewhat one-way streets."""
+    rng = np.random.default_rng(seed)
+    places = rng.uniform(0, 60 * stations**0.5, (stations + 1, 2))
+    travel = abs(places[:, None] - places).sum(axis=2) * rng.uniform(1, 1.3, (stations + 1,) * 2)
+    curves = [
+        (int(rng.integers(16)), (np.arange(16) - rng.uniform(3, 12)) ** 2 / 20)
+        for _ in range(stations)
+    ]
+    rows = [(bikes, (curve + 5).tolist()) for bikes, curve in curves]
+    fields = {"travel": travel.round(), "load_s": 60, "unload_s": 60, "travel_weight": 1 / 900}
+    problem = line_problem(rows, [(12, shift_s)] * trucks, **fields)
+    return problem.replace(nodes=[{"id": "d", "depot": True}, *problem.stations])

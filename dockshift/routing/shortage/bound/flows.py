@@ -1,8 +1,8 @@
-"""The fleet as one flow of trucks that are either full or empty: a linear relaxation.
+"""The fleet as one flow of trucks, bikes and time along the legs: a linear relaxation.
 
-A leg driven with y bikes on a truck of Q counts as y/Q full trucks and 1 - y/Q empty ones, so the
-programme needs no row per leg, and columns are priced in as they become worth having. It is written
-for HiGHS directly, since Pyomo is slow to add columns and `search` should not wait for its import.
+Each leg has a column for each of its `corners`, so the programme needs no row per leg, and columns
+are priced in as they become worth having. It is written for HiGHS directly, since Pyomo is slow to
+add columns and `search` should not wait for its import.
 """
 
 from collections.abc import Iterator
@@ -14,6 +14,7 @@ from scipy import sparse
 
 from dockshift.routing.budget import Budget
 from dockshift.routing.shortage.bound.cuts import Cut, violated_cuts
+from dockshift.routing.shortage.bound.legs import corners
 from dockshift.routing.shortage.bound.outline import Outline
 
 NOISE = 1e-7
@@ -34,10 +35,10 @@ class Prices(NamedTuple):
 class Flows:
     """The programme, growing as it is solved.
 
-    Rows: for each node, its trucks balance, its bikes balance, enough trucks arrive, and it is
-    served as far as it changes; the fleet's time; for each depot, its stock, and that trucks start
-    empty; for each truck, one shift; the cuts. Columns: whether each node is served; each depot's
-    loading and unloading; each truck's shift, by where it ends; the changes; the legs.
+    Rows: for each node, its trucks balance, its bikes balance, trucks leave no sooner than its work
+    allows, enough arrive, and it is served as far as it changes; for each depot, its stock, and
+    that trucks start empty; for each truck, one shift; the cuts. Columns: whether each node is
+    served; each depot's loading and unloading; each truck's shift, by its end; changes; legs.
     """
 
     lower: np.ndarray
@@ -46,12 +47,12 @@ class Flows:
     def __init__(self, outline: Outline) -> None:
         self.outline, self.travel = outline, outline.problem.travel
         self.size = size = len(self.travel)
-        self.trucks, self.bikes, self.arrivals, self.served = (size * k for k in range(4))
-        self.time = 4 * size
+        self.trucks, self.bikes, self.time, self.arrivals, self.served = range(0, 5 * size, size)
+        self.corners = corners(outline.problem, outline.shifts)
         self.shift_s = max(shift.length_s for shift in outline.shifts)
         self.cuts: list[Cut] = []
         self.legs = np.zeros((0, 3), dtype=int)  # Tail, head and column number.
-        self.has_leg = np.repeat(np.eye(size, dtype=bool)[None], 2, axis=0)
+        self.has_leg = np.zeros(self.corners.bikes.shape, dtype=bool)
         self.has_change = np.zeros(len(outline.changes.node), dtype=bool)
         self.highs = highspy.Highs()
         self.highs.silent()
@@ -71,7 +72,7 @@ class Flows:
             duals = np.array(solution.row_dual)
             duals[np.isinf(np.where(duals > 0, self.lower, self.upper))] = 0
             legs = self._leg_costs(duals)
-            changes = self.outline.changes.cost - self.change_columns.T @ duals[: self.time + 1]
+            changes = self.outline.changes.cost - self.change_columns.T @ duals[: 5 * self.size]
             yield self._prices(duals, legs, changes)
             if self._add_best_changes(changes) + self._add_best_legs(legs):
                 self.highs.setOptionValue("simplex_strategy", PRIMAL_SIMPLEX)
@@ -96,9 +97,8 @@ class Flows:
 
     def _add_rows_and_fixed_columns(self) -> None:
         problem, full = self.outline.problem, self.outline.largest_truck
-        per_node = [(0, 0), (0, 0), (0, np.inf), (0, 0)]
+        per_node = [(0, 0), (0, 0), (-np.inf, 0), (0, np.inf), (0, 0)]
         limits: list[tuple[float, float]] = [row for row in per_node for _ in range(self.size)]
-        limits.append((-np.inf, 0))
         columns: list[tuple[float, list[tuple[int, float]]]] = [
             (1, [(self.served + node, -1)]) for node in range(self.size)
         ]
@@ -107,8 +107,8 @@ class Flows:
         for node, bikes, room in self.outline.depots:
             stock, self.room_row[node] = len(limits), len(limits) + 1
             limits += [(-room, bikes), (0, np.inf)]
-            loading = [(self.time, problem.load_s / self.shift_s), (stock + 1, 1 / full)]
-            unloading = [(self.time, problem.unload_s / self.shift_s)]
+            loading = [(self.time + node, problem.load_s / self.shift_s), (stock + 1, 1 / full)]
+            unloading = [(self.time + node, problem.unload_s / self.shift_s)]
             columns += [
                 (bikes + spare, [(self.bikes + node, 1 / full), (stock, 1), *loading]),
                 (room + spare, [(self.bikes + node, -1 / full), (stock, -1), *unloading]),
@@ -118,7 +118,7 @@ class Flows:
             for end in shift.ends:
                 starting = [(self.trucks + shift.start, 1), (self.room_row[shift.start], -1)]
                 ending = [(self.trucks + end, -1), (self.arrivals + end, -1)]
-                working = [(self.time, -shift.length_s / self.shift_s), (len(limits) - 1, 1)]
+                working = [(self.time + end, -shift.length_s / self.shift_s), (len(limits) - 1, 1)]
                 columns.append((1, starting + ending + working))
         self.first_cut = len(limits)
         self.lower, self.upper = np.array(limits, dtype=float).T
@@ -132,21 +132,24 @@ class Flows:
     def _change_columns(self) -> sparse.csc_array:
         node, added, _, visits, work_s = self.outline.changes
         return _columns(
-            self.time + 1,
+            5 * self.size,
             (self.bikes + node, -added / self.outline.largest_truck),
             (self.arrivals + node, -visits),
             (self.served + node, 1),
-            (self.time, work_s / self.shift_s),
+            (self.time + node, work_s / self.shift_s),
         )
 
     def _add_first_legs(self) -> None:
         wanted = np.zeros_like(self.has_leg[0])
         np.put_along_axis(wanted, _least(self.travel, NEIGHBOURS + 1), True, axis=1)
         wanted[[depot.node for depot in self.outline.depots]] = True
-        self._add_legs(*np.nonzero((wanted | wanted.T) & ~self.has_leg))
+        wanted = (wanted | wanted.T) & self.corners.possible
+        self._add_legs(*np.nonzero(np.broadcast_to(wanted, self.has_leg.shape)))
 
-    def _add_legs(self, full: np.ndarray, tail: np.ndarray, head: np.ndarray) -> None:
+    def _add_legs(self, corner: np.ndarray, tail: np.ndarray, head: np.ndarray) -> None:
         driving_s, from_depot = self.travel[tail, head], self.room_row[tail] >= 0
+        full = self.corners.bikes[corner, tail, head] / self.outline.largest_truck
+        leave_s = self.corners.leave_s[corner, tail, head]
         columns = _columns(
             self.first_cut,
             (self.trucks + head, 1),
@@ -154,7 +157,8 @@ class Flows:
             (self.bikes + head, full),
             (self.bikes + tail, -full),
             (self.arrivals + head, 1),
-            (self.time, driving_s / self.shift_s),
+            (self.time + head, (leave_s + driving_s) / self.shift_s),
+            (self.time + tail, -leave_s / self.shift_s),
             (self.room_row[tail] * from_depot, from_depot * (1 - full)),
         )
         crossings = [np.flatnonzero(cut.is_entered_by(tail, head)) for cut in self.cuts]
@@ -165,7 +169,7 @@ class Flows:
         cost = self.outline.problem.travel_weight * driving_s
         self._add_columns(cost, sparse.vstack([columns, in_cuts], format="csc"))
         self.legs = np.vstack([self.legs, np.column_stack([tail, head, numbers])])
-        self.has_leg[full, tail, head] = True
+        self.has_leg[corner, tail, head] = True
 
     def _add_columns(
         self, cost: np.ndarray, columns: sparse.csc_array, limit: np.ndarray | float = np.inf
@@ -178,21 +182,20 @@ class Flows:
         return [pair for pair in zip(self.cuts, duals[self.first_cut :], strict=True) if pair[1]]
 
     def _leg_costs(self, duals: np.ndarray) -> np.ndarray:
-        """The reduced cost of every leg, by [whether full, tail, head]."""
-        trucks, bikes, arrivals, _ = duals[: self.time].reshape(4, -1)
-        per_second = self.outline.problem.travel_weight - duals[self.time] / self.shift_s
-        either = per_second * self.travel
-        arriving = trucks + arrivals
-        for cut, dual in self._binding_cuts(duals):
-            arriving[cut.inside] += dual
-            either[np.ix_(cut.inside, cut.inside)] += dual
+        """The reduced cost of every leg, by [corner, tail, head]."""
+        trucks, bikes, time, arrivals, _ = duals[: 5 * self.size].reshape(5, -1)
+        time = time / self.shift_s
         room = np.where(self.room_row >= 0, duals[self.room_row], 0)
-        costs = np.empty((2, *either.shape))
-        for full, (tail, head) in enumerate([(-room, 0), (bikes, bikes)]):
-            np.add(either, (trucks + tail)[:, None], out=costs[full])
-            costs[full] -= arriving + head
-            np.fill_diagonal(costs[full], np.inf)
-        return costs
+        driving = (self.outline.problem.travel_weight - time) * self.travel
+        driving += (trucks - room)[:, None] - trucks - arrivals
+        for cut, dual in self._binding_cuts(duals):
+            driving[np.ix_(~cut.inside, cut.inside)] -= dual
+        driving[~self.corners.possible] = np.inf
+        per_bike = ((bikes + room)[:, None] - bikes) / self.outline.largest_truck
+        per_second = time[:, None] - time
+        return np.asarray(
+            driving + per_bike * self.corners.bikes + per_second * self.corners.leave_s
+        )
 
     def _prices(self, duals: np.ndarray, legs: np.ndarray, changes: np.ndarray) -> Prices:
         """The Lagrangian bound of these duals: true whether or not HiGHS found the best ones."""
@@ -229,11 +232,11 @@ class Flows:
 
     def _add_best_legs(self, costs: np.ndarray) -> int:
         costs[self.has_leg] = 0
-        full, tail = np.nonzero(costs.min(axis=2) < -NOISE)
-        heads = _least(costs[full, tail], NEW_LEGS_PER_NODE)
-        full, tail, head = np.broadcast_arrays(full[:, None], tail[:, None], heads)
-        new = costs[full, tail, head] < -NOISE
-        self._add_legs(full[new], tail[new], head[new])
+        corner, tail = np.nonzero(costs.min(axis=2) < -NOISE)
+        heads = _least(costs[corner, tail], NEW_LEGS_PER_NODE)
+        corner, tail, head = np.broadcast_arrays(corner[:, None], tail[:, None], heads)
+        new = costs[corner, tail, head] < -NOISE
+        self._add_legs(corner[new], tail[new], head[new])
         return int(new.sum())
 
 

@@ -1,11 +1,13 @@
 """What every bound needs to know of a problem, as arrays."""
 
+from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from dockshift.routing.check import TOLERANCE
-from dockshift.routing.problem import Node, Problem, Truck
+from dockshift.routing.problem import BIKE, Node, Problem
 
 
 class Changes(NamedTuple):
@@ -24,6 +26,8 @@ class Shift(NamedTuple):
     start: int
     ends: list[int]
     length_s: float
+    earliest_s: np.ndarray  # When the truck can be at each node,
+    latest_s: np.ndarray  # and when it must leave it, to get home in time.
 
 
 class Depot(NamedTuple):
@@ -48,8 +52,7 @@ class Outline(NamedTuple):
 
 def outline(problem: Problem) -> Outline:
     depots = [problem.index[depot.id] for depot in problem.depots]
-    shifts = [_shift(problem, truck, depots) for truck in problem.trucks]
-    shifts = [shift for shift in shifts if shift.capacity]
+    shifts = list(_shifts(problem, depots))
     docks = sum(station.capacity or 0 for station in problem.stations)
     idle = sum(
         min(node.penalty) if node.depot else node.penalty[node.bikes or 0]
@@ -60,10 +63,21 @@ def outline(problem: Problem) -> Outline:
     return Outline(problem, idle, _changes(problem, shifts), shifts, limits)
 
 
-def _shift(problem: Problem, truck: Truck, depots: list[int]) -> Shift:
-    ends = [problem.index[truck.end]] if truck.end else depots
-    length_s = (truck.shift_s or 0) + TOLERANCE
-    return Shift(truck.id, sum(truck.capacity.values()), problem.index[truck.start], ends, length_s)
+def _shifts(problem: Problem, depots: list[int]) -> Iterator[Shift]:
+    @cache
+    def fastest_s(outward: bool, *nodes: int) -> np.ndarray:
+        labels = np.where(np.isin(np.arange(len(problem.nodes)), nodes), 0, np.inf)
+        return lowered(labels, problem.travel if outward else problem.travel.T)
+
+    for truck in problem.trucks:
+        start, ends = (
+            problem.index[truck.start],
+            [problem.index[truck.end]] if truck.end else depots,
+        )
+        length_s = (truck.shift_s or 0) + TOLERANCE
+        window = fastest_s(True, start), length_s - fastest_s(False, *ends)
+        if capacity := truck.capacity[BIKE]:
+            yield Shift(truck.id, capacity, start, ends, length_s, *window)
 
 
 def _depot(index: int, depot: Node, docks: int) -> Depot:
@@ -90,19 +104,12 @@ def _changes(problem: Problem, shifts: list[Shift]) -> Changes:
 
 def _most_moved(problem: Problem, shifts: list[Shift]) -> np.ndarray:
     """How many bikes the fleet could bring to each node, or take away, if it did nothing else."""
-    outward = {s: _fastest_s(problem.travel, [s]) for s in {shift.start for shift in shifts}}
-    homeward = {e: _fastest_s(problem.travel.T, list(e)) for e in {tuple(s.ends) for s in shifts}}
     per_bike_s = problem.load_s + problem.unload_s
     most = np.zeros(len(problem.nodes))
     for shift in shifts:
-        spare_s = shift.length_s - outward[shift.start] - homeward[tuple(shift.ends)]
-        spare_s -= problem.stop_s
+        spare_s = shift.latest_s - shift.earliest_s - problem.stop_s
         most += np.where(spare_s < 0, 0, spare_s // per_bike_s if per_bike_s else np.inf)
     return most
-
-
-def _fastest_s(travel: np.ndarray, sources: list[int]) -> np.ndarray:
-    return lowered(np.where(np.isin(np.arange(len(travel)), sources), 0, np.inf), travel)
 
 
 def lowered(labels: np.ndarray, legs: np.ndarray) -> np.ndarray:

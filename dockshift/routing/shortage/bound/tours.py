@@ -15,6 +15,7 @@ import pyomo.environ as pyo
 
 from dockshift.routing.plan import Route
 from dockshift.routing.shortage.bound.flows import Prices
+from dockshift.routing.shortage.bound.legs import corners
 from dockshift.routing.shortage.bound.outline import Outline, Shift
 from dockshift.routing.shortage.convexity import is_convex
 from dockshift.routing.shortage.walks import Leg, euler_walk, route_along
@@ -97,72 +98,65 @@ class Tours:
             needed = sum(visits[k] * m.change[k] for k in own)
             m.stations.add(sum(b.stops[i] for b in blocks) >= needed)
             m.stations.add(sum(b.arrivals[i] for b in blocks) >= needed)
-            m.stations.add(sum(b.reached[i] for b in blocks) >= m.served[i])
         return sum(cost[k] * m.change[k] for k in useful.tolist())
 
     def _add_pool(self, b: pyo.Block, shifts: Sequence[Shift]) -> None:
-        problem, full = self.problem, max(shift.capacity for shift in shifts)
+        """Each variable of a leg is a total over all the times that the pool drives it."""
         endings = [(v, end) for v, shift in enumerate(shifts) for end in shift.ends]
         b.works = pyo.Var(endings, domain=pyo.Binary)
         b.driven = pyo.Var(self.legs, domain=pyo.NonNegativeIntegers)
         b.carried = pyo.Var(self.legs, domain=pyo.NonNegativeReals)
+        b.leave_s = pyo.Var(self.legs, domain=pyo.NonNegativeReals)
+        b.arrivals = pyo.Var(self.nodes, domain=pyo.NonNegativeIntegers)
         b.picks = pyo.Var(self.nodes, domain=pyo.NonNegativeIntegers)
         b.drops = pyo.Var(self.nodes, domain=pyo.NonNegativeIntegers)
         b.stops = pyo.Var(self.stations, domain=pyo.NonNegativeIntegers)
-        b.arrivals = pyo.Var(self.stations, domain=pyo.NonNegativeIntegers)
-        b.moved = pyo.Var(domain=pyo.NonNegativeIntegers)  # Its own variable, to branch on.
+        b.driving_s = pyo.Expression(
+            expr=sum(self.problem.travel[leg] * b.driven[leg] for leg in self.legs)
+        )
         b.rules = pyo.ConstraintList()
-
         for v, shift in enumerate(shifts):
             b.rules.add(sum(b.works[v, end] for end in shift.ends) <= 1)
-        for leg in self.legs:
-            b.rules.add(b.carried[leg] <= full * b.driven[leg])
-        for i in self.nodes:
-            starts = sum(b.works[v, end] for v, end in endings if shifts[v].start == i)
-            ends = sum(b.works[v, end] for v, end in endings if end == i)
-            arrivals = sum(b.driven[leg] for leg in self.into[i])
-            brought = sum(b.carried[leg] for leg in self.into[i])
-            taken_away = sum(b.carried[leg] for leg in self.out_of[i])
-            balance = arrivals + starts - ends - sum(b.driven[leg] for leg in self.out_of[i])
-            if not isinstance(balance, int):
-                b.rules.add(balance == 0)
-            b.rules.add(brought + b.picks[i] == taken_away + b.drops[i])
-            b.rules.add(b.drops[i] <= brought)
-            # Only a truck that drives on can carry bikes through a node.
-            b.rules.add(brought - b.drops[i] <= full * (arrivals - ends))
-            if not problem.nodes[i].depot:
-                b.rules.add(b.arrivals[i] == arrivals)
-                b.rules.add(b.picks[i] + b.drops[i] <= full * arrivals)
-                most = min(full, problem.nodes[i].capacity or 0)
-                b.rules.add(b.picks[i] + b.drops[i] <= most * b.stops[i])
-
-        b.driving_s = pyo.Expression(
-            expr=sum(problem.travel[leg] * b.driven[leg] for leg in self.legs)
-        )
+        self._limit_legs(b, shifts)
+        for node in self.nodes:
+            self._balance(b, shifts, node)
+        # Implied by the balances of time, but a total of whole bikes is worth branching on.
+        b.moved = pyo.Var(domain=pyo.NonNegativeIntegers)
         b.rules.add(b.moved == sum(b.picks.values()))
-        work_s = (problem.load_s + problem.unload_s) * b.moved
-        work_s += problem.stop_s * sum(b.stops.values())
+        work_s = (self.problem.load_s + self.problem.unload_s) * b.moved
+        work_s += self.problem.stop_s * sum(b.stops.values())
         available_s = sum(shifts[v].length_s * b.works[v, end] for v, end in endings)
         b.rules.add(b.driving_s + work_s <= available_s)
-        self._connect(b, shifts)
 
-    def _connect(self, b: pyo.Block, shifts: Sequence[Shift]) -> None:
-        """A token travels along the pool's legs from a start to each station that it works at."""
-        per_bike_s = self.problem.load_s + self.problem.unload_s
-        b.reached = pyo.Var(self.stations, domain=pyo.Binary)
-        b.tokens = pyo.Var(self.legs, domain=pyo.NonNegativeReals)
+    def _limit_legs(self, b: pyo.Block, shifts: Sequence[Shift]) -> None:
+        problem, limits = self.problem, corners(self.problem, shifts)
         for leg in self.legs:
-            b.rules.add(b.tokens[leg] <= len(self.stations) * b.driven[leg])
-        for i in set(self.nodes) - {shift.start for shift in shifts}:
-            kept = sum(b.tokens[leg] for leg in self.into[i])
-            kept -= sum(b.tokens[leg] for leg in self.out_of[i])
-            if i in b.reached:
-                b.rules.add(kept == b.reached[i])
-                b.rules.add(b.reached[i] <= b.arrivals[i])
-            elif self.into[i] or self.out_of[i]:
-                b.rules.add(kept == 0)
-        if per_bike_s and len(self.pools) > 1:
-            most = sum(shift.length_s // per_bike_s for shift in shifts)
-            for i in self.stations:
-                b.rules.add(b.picks[i] <= most * b.reached[i])
-                b.rules.add(b.drops[i] <= most * b.reached[i])
+            driven, carried = b.driven[leg], b.carried[leg]
+            earliest_s, latest_s = limits.leave_s[:2, *leg]
+            b.rules.add(carried <= max(limits.bikes[-1, *leg], 0) * driven)
+            b.rules.add(b.leave_s[leg] >= earliest_s * driven + problem.load_s * carried)
+            b.rules.add(b.leave_s[leg] <= latest_s * driven - problem.unload_s * carried)
+
+    def _balance(self, b: pyo.Block, shifts: Sequence[Shift], i: int) -> None:
+        """Trucks, bikes and time at one node. The time also rules out loops that miss a depot."""
+        problem, full = self.problem, max(shift.capacity for shift in shifts)
+        into, out_of = self.into[i], self.out_of[i]
+        starts = sum(b.works[v, end] for v, end in b.works if shifts[v].start == i)
+        ends = sum(b.works[v, end] for v, end in b.works if end == i)
+        b.rules.add(b.arrivals[i] == sum(b.driven[leg] for leg in into))
+        b.rules.add(b.arrivals[i] + starts == ends + sum(b.driven[leg] for leg in out_of))
+
+        kept = sum(b.carried[leg] for leg in into) - b.drops[i]
+        b.rules.add(kept + b.picks[i] == sum(b.carried[leg] for leg in out_of))
+        b.rules.add(kept >= 0)
+        b.rules.add(kept <= full * (b.arrivals[i] - ends))
+
+        ready_s = sum(b.leave_s[leg] + problem.travel[leg] * b.driven[leg] for leg in into)
+        ready_s += problem.load_s * b.picks[i] + problem.unload_s * b.drops[i]
+        if not problem.nodes[i].depot:
+            handled, docks = b.picks[i] + b.drops[i], problem.nodes[i].capacity or 0
+            b.rules.add(handled <= full * b.arrivals[i])
+            b.rules.add(handled <= min(full, docks) * b.stops[i])
+            ready_s += problem.stop_s * b.stops[i]
+        over_s = sum(shifts[v].length_s * b.works[v, end] for v, end in b.works if end == i)
+        b.rules.add(ready_s <= over_s + sum(b.leave_s[leg] for leg in out_of))

@@ -31,7 +31,7 @@ def run_phases(
     warm = False
     if start:
         routing = formulation.routing(formulation.net.calls(start))
-        warm = _load(formulation, solver, routing, budget.share(0.5)).objective is not None
+        warm = load_routes(formulation, solver, routing, budget.share(0.5)).objective is not None
 
     _require_whole_bikes(formulation, not two_phase)
     outcome = solver.solve(
@@ -46,12 +46,12 @@ def run_phases(
     routing = formulation.chosen()
     if two_phase:  # (44) and (45) are the first phase's constraints with its routes fixed.
         _require_whole_bikes(formulation, True)
-        _load(formulation, solver, routing, budget)
+        load_routes(formulation, solver, routing, budget)
     yield (routes := formulation.routes())
     # Periods keep trucks in step only roughly, so offer a loading that works in any order too.
     if len(problem.trucks) > 1 and order_dependent_nodes(problem, routes):
         formulation.forbid_transshipment()
-        _load(formulation, solver, routing, budget)
+        load_routes(formulation, solver, routing, budget)
         yield formulation.routes()
 
 
@@ -62,7 +62,9 @@ def formulate(problem: Problem, options: Options) -> Formulation:
     return SequenceIndexed(net) if options.method == "si" else ArcIndexed(net)
 
 
-def _load(formulation: Formulation, solver: Solver, routing: set[Index], budget: Budget) -> Outcome:
+def load_routes(
+    formulation: Formulation, solver: Solver, routing: set[Index], budget: Budget
+) -> Outcome:
     """Find the best loading of fixed routes."""
     for index, x in formulation.model.x.items():
         x.fix(int(index in routing))

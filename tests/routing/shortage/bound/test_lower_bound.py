@@ -1,0 +1,83 @@
+import pytest
+
+from dockshift.routing.budget import Budget
+from dockshift.routing.check import scored_plan
+from dockshift.routing.options import Options
+from dockshift.routing.problem import read_problem
+from dockshift.routing.shortage.bound import lower_bound
+from dockshift.routing.shortage.bound.flows import Flows
+from dockshift.routing.shortage.bound.outline import outline
+from dockshift.routing.shortage.bound.potentials import potential_bounds
+from dockshift.routing.shortage.bound.prices import best_quote
+from dockshift.routing.shortage.search import search
+from tests.routing.shortage.helpers import (
+    brute_force,
+    line_problem,
+    relay_problem,
+    shuttle_problem,
+    tiny_problem,
+    town,
+)
+
+NO_TIME = Budget(deadline=0)
+
+
+@pytest.mark.parametrize("first_seed", range(0, 2000, 250))
+def test_never_exceeds_the_optimum(first_seed):
+    tight = 0
+    for seed in range(first_seed, first_seed + 250):
+        problem = tiny_problem(seed, stations=2 + (seed % 8 == 0), convex=seed % 3 > 0)
+        gap = brute_force(problem).objective - lower_bound(problem, Budget())
+        assert gap > -1e-9, seed
+        tight += gap < 1e-4
+    assert tight > 150
+
+
+def test_climbing_the_dual_never_exceeds_the_optimum():
+    climbed = 0
+    for seed in range(25):
+        problem = tiny_problem(seed, convex=seed % 3 > 0)
+        sketch = outline(problem)
+        if (quote := best_quote(sketch)).bound < sketch.idle:
+            bounds = list(potential_bounds(sketch, quote, Budget()))
+            assert max([quote.bound, *bounds]) <= brute_force(problem).objective + 1e-9, seed
+            climbed += any(bound > quote.bound for bound in bounds)
+    assert climbed > 5
+
+
+@pytest.mark.parametrize(
+    ("problem", "optimum"), [(shuttle_problem(), 0.06), (relay_problem(), 0.08)]
+)
+def test_allows_for_repeat_visits_and_transshipment(problem, optimum):
+    assert 0 < lower_bound(problem, Budget()) <= optimum + 1e-9
+
+
+def test_prices_charge_for_handling_and_the_shortest_legs():
+    # Moving 3 bikes gains 6 and takes 8 s at least. So 12 s gain at most 9 of the 12 there are.
+    problem = line_problem([(6, range(7)), (0, range(6, -1, -1))], [(3, 12)], travel_weight=0)
+    assert lower_bound(problem, NO_TIME) == pytest.approx(3, abs=1e-3)
+
+
+def test_each_relaxation_is_tighter_than_the_last():
+    problem = town(1, stations=25, trucks=2)
+    sketch = outline(problem)
+    quote = best_quote(sketch)
+    climbed = max(potential_bounds(sketch, quote, Budget()))
+    solved = max(prices.bound for prices in Flows(sketch).rounds(Budget()))
+    found = scored_plan(problem, search(problem, Options(), Budget(iterations=20_000))).objective
+    assert quote.bound < climbed < solved <= found < 1.02 * solved
+
+
+def test_is_repeatable_without_a_deadline():
+    problem = town(2, stations=160, trucks=3)
+    assert lower_bound(problem, Budget()) == lower_bound(problem, Budget())
+    assert lower_bound(problem, Budget()) > lower_bound(problem, NO_TIME)
+
+
+@pytest.mark.parametrize(
+    ("name", "best_known", "gap"),
+    [("hubway-n131-t2-9000s", 921.439, 0.02), ("montreal-n788-t12-18000s", 5059.9, 0.04)],
+)
+def test_is_close_on_real_cities(reference, name, best_known, gap):
+    problem = read_problem(reference / "benchmarks" / "shortage" / f"{name}.json.gz")
+    assert (1 - gap) * best_known < lower_bound(problem, Budget()) < best_known

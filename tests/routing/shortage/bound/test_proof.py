@@ -1,0 +1,40 @@
+import numpy as np
+import pytest
+from scipy import sparse
+
+from dockshift.routing.budget import Budget
+from dockshift.routing.shortage.bound.cuts import violated_cuts
+from dockshift.routing.shortage.bound.proof import prove
+from dockshift.routing.shortage.findings import Findings
+from tests.routing.shortage.helpers import brute_force, relay_problem, tiny_problem
+
+
+def proof_of(problem, known=()):
+    found = Findings(problem)
+    found.offer(known)
+    for finding in prove(Budget(), problem, known):
+        found.take(finding)
+    return found
+
+
+@pytest.mark.parametrize("given_the_optimum", [False, True])
+def test_never_exceeds_the_optimum_and_nearly_always_meets_it(given_the_optimum):
+    proved = 0
+    for seed in range(50):
+        problem = tiny_problem(seed, convex=seed % 3 > 0)
+        best = brute_force(problem)
+        found = proof_of(problem, best.routes if given_the_optimum else ())
+        assert found.bound <= best.objective + 1e-7, seed
+        proved += found.proved
+    assert proved >= 45
+
+
+def test_does_not_call_a_plan_optimal_that_transshipment_beats():
+    found = proof_of(relay_problem())
+    assert found.bound == pytest.approx(0.08)
+
+
+def test_cuts_off_a_loop_that_no_truck_drives_to():
+    legs = ([1, 1, 1, 1], ([0, 1, 2, 3], [1, 0, 3, 2]))
+    (cut,) = violated_cuts(sparse.csr_array(legs), np.array([0, 1, 0.5, 1]), [0], Budget())
+    assert (cut.station, cut.inside.tolist()) == (3, [False, False, True, True])
