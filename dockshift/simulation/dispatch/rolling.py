@@ -69,53 +69,41 @@ class RollingHorizon:
         # The way from a depot into town is driven anyway, and must not use up the horizon.
         approach_s = drive_s.min() if van.node >= size else 0.0
         horizon_s = min(HORIZON_S, self.end_s - van.ready_s - approach_s)
-        bikes = moment.promised_bikes(network.docks)
-        bikes[:size] = self.curves.expected_bikes(
-            bikes[:size], moment.time_s, van.ready_s + drive_s
-        )
-        penalty, best_pickup, gain = self._values(bikes[:size], van.ready_s + drive_s + LEAD_S)
+        bikes, arrival_s = moment.promised_bikes(network.docks), van.ready_s + drive_s
+        bikes[:size] = self.curves.expected_bikes(bikes[:size], moment.time_s, arrival_s)
+        penalty, gain = self._values(bikes[:size], arrival_s + LEAD_S)
 
         leg_s = drive_s - approach_s
         usable = leg_s < horizon_s
         usable[[node for node in taken if node < size]] = False
         # No route pays unless some station's gain covers the shortest way into it.
-        if not (usable & (gain > self._travel_weight * np.minimum(self._entry_s, leg_s))).any():
+        least_gain = self._travel_weight * np.minimum(self._entry_s, leg_s)
+        if not (usable & (np.abs(gain) > least_gain)).any():
             return None
-        gain_per_s = gain / (leg_s + HORIZON_S / 3)
-        merits = (gain_per_s * (best_pickup > 0), gain_per_s * (best_pickup < 0), -leg_s)
-        within = np.flatnonzero(usable)
-        chosen = [
-            within[np.argsort(-merit[within], kind="stable")[:CANDIDATES]] for merit in merits
-        ]
         depot = size + int(np.argmin(network.seconds[van.node, size:]))
-        nodes = np.unique([van.node, depot, *np.concatenate(chosen)])
+        nodes = np.unique([van.node, depot, *_candidates(np.flatnonzero(usable), gain, leg_s)])
         travel = network.seconds[np.ix_(nodes, nodes)]
         travel[nodes == van.node] = np.maximum(travel[nodes == van.node] - approach_s, 0)
+        places = (self._node(n, bikes[n], penalty, van, n in taken) for n in nodes.tolist())
+        capacity = {BIKE: van.capacity}
         return Problem(
             model="shortage",
             name="dispatch",
-            nodes=tuple(
-                self._node(node, bikes[node], penalty, van, node in taken)
-                for node in nodes.tolist()
-            ),
-            trucks=(
-                Truck(
-                    id=van.name, capacity={BIKE: van.capacity}, start=str(depot), shift_s=horizon_s
-                ),
-            ),
+            nodes=tuple(places),
+            trucks=(Truck(id=van.name, capacity=capacity, start=str(depot), shift_s=horizon_s),),
             travel=travel,
             travel_weight=self._travel_weight,
             **network.handling.model_dump(),
         )
 
-    def _values(self, bikes: np.ndarray, times_s: np.ndarray) -> tuple[np.ndarray, ...]:
-        """The curves with handling priced in; per station, the best pickup's sign and its gain."""
+    def _values(self, bikes: np.ndarray, times_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The curves with handling priced in, and each station's best gain, negated for a drop."""
         first, widths = self.curves.first, self.network.docks[: len(bikes)] + 1
         pickup = np.repeat(first + bikes, widths) - np.arange(widths.sum())
         penalty = self.curves.penalty(times_s) + self._bike_price * np.abs(pickup)
         least = np.minimum.reduceat(penalty, first)
         best_pickup = np.add.reduceat(pickup * (penalty == np.repeat(least, widths)), first)
-        return penalty, np.sign(best_pickup), penalty[first + bikes] - least
+        return penalty, np.sign(best_pickup) * (penalty[first + bikes] - least)
 
     def _node(self, node: int, bikes: int, penalty: np.ndarray, van: Van, taken: bool) -> Node:
         docks = self.network.docks[node]
@@ -127,3 +115,10 @@ class RollingHorizon:
             return Node(id=str(node), bikes=0, capacity=0, penalty=(0.0,))
         curve = penalty[self.curves.first[node] :][: docks + 1]
         return Node(id=str(node), bikes=bikes, capacity=docks, penalty=curve.tolist())
+
+
+def _candidates(stations: np.ndarray, gain: np.ndarray, leg_s: np.ndarray) -> np.ndarray:
+    """The stations that the search gets to see, so that its work does not grow with the city."""
+    gain_per_s = gain / (leg_s + HORIZON_S / 3)
+    merits = np.array([np.maximum(gain_per_s, 0), np.maximum(-gain_per_s, 0), -leg_s])[:, stations]
+    return stations[np.argsort(-merits, axis=1, kind="stable")[:, :CANDIDATES]].ravel()
