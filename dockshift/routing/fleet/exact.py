@@ -9,24 +9,26 @@ import pyomo.environ as pyo
 
 from dockshift.errors import InfeasibleError
 from dockshift.routing.budget import Budget
+from dockshift.routing.check import TOLERANCE
 from dockshift.routing.fleet.instance import Instance, Trip, truck_groups
 from dockshift.routing.fleet.model import build_model
-from dockshift.routing.highs import Solver
 from dockshift.routing.isolated import hand_over
-from dockshift.routing.targets.capacity_cuts import CapacityCuts, Demand, tighten
+from dockshift.routing.targets.capacity_cuts import CapacityCuts, Demand
+from dockshift.routing.targets.cutting import PROOF_ONLY, CuttingSolver
 
 
 def prove(
-    budget: Budget, instance: Instance, start: list[Trip] | None
+    budget: Budget, instance: Instance, start: list[Trip] | None, ceiling: float
 ) -> Iterator[tuple[list[Trip] | None, float]]:
-    """Yields new routes, or None, with a lower bound. HiGHS begins at `start` if there is one."""
+    """Yields new routes, or None, with a lower bound. `start`, if any, costs `ceiling`."""
     groups = truck_groups(instance)
     model = build_model(instance, groups)
-    model.capacity = pyo.Block(range(len(instance.surplus)))
-    families = [_capacity_cuts(instance, model, period) for period in model.capacity]
-    solver = Solver(model)
-    for bound in tighten(solver, families, budget.share(0.3)):
-        yield None, bound
+    model.periods = pyo.Block(range(len(instance.surplus)))
+    families = [_capacity_cuts(instance, model, period) for period in model.periods]
+    solver, cutting = CuttingSolver(model, **(PROOF_ONLY if start else {})), budget.share(0.5)
+    yield from ((None, bound) for bound in solver.tighten(families, ceiling, cutting))
+    _round_up_routes(solver, ceiling, cutting)
+    yield from ((None, bound) for bound in solver.tighten(families, ceiling, cutting))
     if start:
         _start_from(model, groups, start)
     outcome = solver.solve(
@@ -45,12 +47,30 @@ def prove(
         yield None, outcome.bound
 
 
+def _round_up_routes(solver: CuttingSolver, ceiling: float, budget: Budget) -> None:
+    """Where the relaxation sends a fraction of a truck, see whether it can do without.
+
+    Where it cannot, the whole truck's fixed cost enters the bound.
+    """
+    model = solver.model
+    for period, block in model.periods.items():
+        if not solver.relax(budget).optimal:
+            return
+        routes = sum(model.sent[:, period])
+        fewer = math.ceil(pyo.value(routes) - 1e-4) - 1
+        block.fewer_routes = pyo.Constraint(expr=routes <= fewer)
+        outcome = solver.relax(budget)
+        del block.fewer_routes
+        if outcome.infeasible or outcome.bound > ceiling * (1 + TOLERANCE):
+            block.more_routes = pyo.Constraint(expr=routes >= fewer + 1)
+
+
 def _capacity_cuts(instance: Instance, model: pyo.ConcreteModel, period: int) -> CapacityCuts:
     depots = np.isin(np.arange(len(instance.travel)), instance.depots)
     room = instance.capacity.max(axis=0)
     demand = Demand(instance.surplus[period].T, room, roots=depots, required=~depots, open=depots)
     driven = {(i, j): variable for (i, j, t), variable in model.driven.items() if t == period}
-    return CapacityCuts(model.capacity[period], driven, demand)
+    return CapacityCuts(model.periods[period], driven, demand)
 
 
 def _start_from(model: pyo.ConcreteModel, groups: list[list[int]], trips: list[Trip]) -> None:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
 from dockshift.routing.plan import Route, Stop
 from dockshift.routing.problem import Problem
@@ -77,13 +78,20 @@ def possible_starts(instance: Instance, truck: int, period: int) -> np.ndarray:
 
 
 def truck_groups(instance: Instance) -> list[list[int]]:
-    """A limit on travel, or on a depot's room, must be checked truck by truck."""
+    """Trucks that differ at most in their start. A depot's room must be checked truck by truck."""
+    if instance.depot_room.min() < PLENTY:
+        return [[truck] for truck in range(len(instance.start))]
+    traits = (instance.capacity, instance.fixed_cost, instance.max_travel, instance.end)
     groups = defaultdict(list)
-    for truck, limit in enumerate(instance.max_travel):
-        alone = limit < np.inf or instance.depot_room.min() < PLENTY
-        traits = (instance.capacity, instance.fixed_cost, instance.start, instance.end)
-        groups[truck if alone else str([trait[truck].tolist() for trait in traits])].append(truck)
+    for truck, row in enumerate(np.column_stack(traits).tolist()):
+        groups[tuple(row)].append(truck)
     return list(groups.values())
+
+
+def depot_distances(instance: Instance) -> tuple[np.ndarray, np.ndarray]:
+    """[depot, node]: the shortest ways out from each depot, and home to it."""
+    graph = csgraph_from_dense(instance.travel, null_value=np.inf)
+    return dijkstra(graph, indices=instance.depots), dijkstra(graph.T, indices=instance.depots)
 
 
 def route_of(problem: Problem, instance: Instance, trip: Trip) -> Route:

@@ -57,7 +57,7 @@ def _prove(
 
     best, least = start, _cost(problem, instance, start)
     try:
-        for trips, proved in isolated(prove, budget, instance, start):
+        for trips, proved in isolated(prove, budget, instance, start, least):
             bound = max(bound, proved)
             if (cost := _cost(problem, instance, trips)) < least:
                 best, least = trips, cost

@@ -1,11 +1,15 @@
 """Quick proofs that a problem has no solution, in the user's terms."""
 
 import numpy as np
-from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
 from dockshift.errors import InfeasibleError
 from dockshift.routing.check import TOLERANCE
-from dockshift.routing.fleet.instance import Instance, allowed_ends, possible_starts
+from dockshift.routing.fleet.instance import (
+    Instance,
+    allowed_ends,
+    depot_distances,
+    possible_starts,
+)
 from dockshift.routing.problem import Problem
 
 
@@ -75,8 +79,7 @@ def _shortest_routes(instance: Instance, period: int) -> np.ndarray:
     shortest = np.zeros((len(instance.start), len(instance.travel)))
     limited = np.flatnonzero(np.isfinite(instance.max_travel))
     if len(limited):
-        graph = csgraph_from_dense(instance.travel, null_value=np.inf)
-        out, home = (dijkstra(arcs, indices=instance.depots) for arcs in (graph, graph.T))
+        out, home = depot_distances(instance)
         for truck in limited:
             starts = np.isin(instance.depots, possible_starts(instance, truck, period))
             ends = np.isin(instance.depots, allowed_ends(instance, truck))

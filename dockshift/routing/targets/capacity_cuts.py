@@ -1,7 +1,6 @@
 """Rounded capacity cuts: a set of stations must be entered often enough to move its net surplus."""
 
-import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -9,15 +8,11 @@ import pyomo.environ as pyo
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
-from dockshift.routing.budget import Budget
-from dockshift.routing.highs import Solver
-
 VIOLATION = 0.01
 SLACK = 0.4
 SCALE = 100_000  # SciPy's flows are whole numbers.
 SURPLUS_WEIGHTS = (0.0, 0.5, -0.5, 1.0, -1.0)
 CUTS_PER_ROUND = 60
-STALL_ROUNDS = 8
 
 
 class Demand(NamedTuple):
@@ -64,25 +59,6 @@ class CapacityCuts:
         for cut in list(self.cuts.values()):
             if cut.lslack() > SLACK:
                 del self.cuts[cut.index()]
-
-
-def tighten(solver: Solver, families: Sequence[CapacityCuts], budget: Budget) -> Iterator[float]:
-    """Solve the linear relaxation, cut and solve again, while that pays. Yields each bound."""
-    solver.options["solve_relaxation"] = True
-    bounds: list[float] = []
-    while not budget.expired:
-        outcome = solver.solve(budget)
-        if not outcome.optimal:
-            break
-        yield outcome.bound
-        bounds.append(outcome.bound)
-        stalled = math.isclose(bounds[-STALL_ROUNDS:][0], outcome.bound, rel_tol=1e-5)
-        stalled &= len(bounds) >= STALL_ROUNDS
-        if stalled or not sum(family.separate(family.counts()) for family in families):
-            for family in families:
-                family.drop_slack()
-            break
-    solver.options["solve_relaxation"] = False
 
 
 def violated_sets(counts: np.ndarray, demand: Demand) -> np.ndarray:

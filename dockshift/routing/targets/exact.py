@@ -9,26 +9,27 @@ import pyomo.environ as pyo
 from dockshift.errors import OutOfTimeError
 from dockshift.routing.budget import Budget
 from dockshift.routing.check import TOLERANCE
-from dockshift.routing.highs import Solver
-from dockshift.routing.targets.capacity_cuts import CapacityCuts, tighten
+from dockshift.routing.targets.capacity_cuts import CapacityCuts
 from dockshift.routing.targets.circuits import reachable, valid_circuit
+from dockshift.routing.targets.cutting import PROOF_ONLY, CuttingSolver
 from dockshift.routing.targets.instance import Instance, tour_travel
-from dockshift.routing.targets.loading import least_handling
 from dockshift.routing.targets.model import add_benders_cut, build_relaxation, demand_of, start_from
 
 
-def prove(budget: Budget, instance: Instance, tour: list[int]) -> Iterator[tuple[list[int], float]]:
+def prove(
+    budget: Budget, instance: Instance, tour: list[int], searched: bool
+) -> Iterator[tuple[list[int], float]]:
     """Yields the best tour and lower bound so far, until they meet. `tour` must be valid."""
     model = build_relaxation(instance)
     model.capacity = pyo.Block()
     cuts = CapacityCuts(model.capacity, model.drives, demand_of(instance))
-    solver = Solver(model)
+    solver = CuttingSolver(model, **(PROOF_ONLY if searched else {}))
     bound = -math.inf
-    for bound in tighten(solver, [cuts], budget.share(0.5)):
+    for bound in solver.tighten([cuts], tour_travel(instance, tour), budget.share(0.5)):
         yield tour, bound
     found: list[np.ndarray] = []
     while bound < tour_travel(instance, tour) * (1 - TOLERANCE) and not budget.expired:
-        start_from(model, tour, np.cumsum(least_handling(instance, tour)).tolist())
+        start_from(model, instance, tour)
         outcome = solver.solve(budget, True, on_solution=lambda: found.append(cuts.counts()))
         bound = max(bound, outcome.bound)
         yield tour, bound

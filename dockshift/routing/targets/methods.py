@@ -68,7 +68,7 @@ def _solve_instance(
     else:
         search = budget.share(SEARCH_SHARE).at_most(SEARCH_S_PER_NODE * len(instance.travel))
         tour = search_tour(instance, bound, options, search)
-    return _prove(instance, tour, bound, budget)
+    return _prove(instance, tour, bound, not options.cold_start, budget)
 
 
 def _too_large(instance: Instance) -> bool:
@@ -78,13 +78,13 @@ def _too_large(instance: Instance) -> bool:
 
 
 def _prove(
-    instance: Instance, start: list[int], bound: float, budget: Budget
+    instance: Instance, start: list[int], bound: float, searched: bool, budget: Budget
 ) -> tuple[list[int], float]:
     from dockshift.routing.targets.exact import prove  # Pyomo takes a second to import.
 
     tour = start
     try:
-        for better, proved in isolated(prove, budget, instance, start):
+        for better, proved in isolated(prove, budget, instance, start, searched):
             tour, bound = better, max(bound, proved)
     except SolverCrashError as crash:
         log.warning("%s The plan is the best that was found before.", crash)

@@ -4,7 +4,7 @@ Numbers in brackets are the paper's equations. Constraints (6) are in `capacity_
 """
 
 from collections import Counter
-from itertools import pairwise, permutations
+from itertools import pairwise
 
 import numpy as np
 import pyomo.environ as pyo
@@ -17,7 +17,7 @@ def build_relaxation(instance: Instance) -> pyo.ConcreteModel:
     """Arc counts that let the bikes flow, with no regard to the order of the legs."""
     m = pyo.ConcreteModel()
     m.nodes = pyo.Set(initialize=useful_nodes(instance).tolist())  # (22)
-    m.arcs = pyo.Set(initialize=list(permutations(m.nodes, 2)))
+    m.arcs = pyo.Set(initialize=_direct_arcs(instance))
     m.drives = pyo.Var(m.arcs, within=pyo.NonNegativeIntegers)  # (7), with no upper limit
     m.carries = pyo.Var(m.arcs, within=pyo.NonNegativeReals)
     m.visits = pyo.Var(
@@ -31,10 +31,10 @@ def build_relaxation(instance: Instance) -> pyo.ConcreteModel:
     )
 
     def into(variable: pyo.Var, j: int) -> pyo.Expression:
-        return pyo.quicksum(variable[i, j] for i in m.nodes if i != j)
+        return pyo.quicksum(variable[i, j] for i in m.nodes if (i, j) in m.arcs)
 
     def out_of(variable: pyo.Var, i: int) -> pyo.Expression:
-        return pyo.quicksum(variable[i, j] for j in m.nodes if i != j)
+        return pyo.quicksum(variable[i, j] for j in m.nodes if (i, j) in m.arcs)
 
     @m.Constraint(m.nodes)
     def arrives(m: pyo.Block, i: int) -> object:  # (4), and (5) through the bound on `visits`
@@ -59,6 +59,16 @@ def build_relaxation(instance: Instance) -> pyo.ConcreteModel:
     m.binary_expansion = pyo.ConstraintList()  # (9)
     m.benders_cuts = pyo.ConstraintList()  # (10)
     return m
+
+
+def _direct_arcs(instance: Instance) -> list[tuple[int, int]]:
+    """No arc is needed where two shorter ones cost no more: a visit need not move any bike."""
+    nodes = useful_nodes(instance)
+    travel = instance.travel[np.ix_(nodes, nodes)]
+    needed = ~np.eye(len(nodes), dtype=bool)
+    for there, onward in zip(travel.T[:, :, None], travel, strict=True):
+        needed &= (there + onward > travel * (1 + 1e-11)) | (np.maximum(there, onward) >= travel)
+    return [(i, j) for i, j in nodes[np.argwhere(needed)].tolist()]
 
 
 def demand_of(instance: Instance) -> Demand:
@@ -93,17 +103,23 @@ def add_benders_cut(m: pyo.ConcreteModel, counts: np.ndarray) -> None:
     m.benders_cuts.add(pyo.quicksum(zeros) >= 1)
 
 
-def start_from(m: pyo.ConcreteModel, tour: list[int], loads: list[int]) -> None:
-    """Put a tour, with its load after each visit, into the variables."""
-    for variable in m.component_data_objects(pyo.Var):
-        variable.value = 0
-    for arc, load in zip(pairwise(tour), loads, strict=False):
-        m.drives[arc].value += 1
-        m.carries[arc].value += load
-    for node, visits in Counter(tour).items():
-        m.visits[node].value = visits
-    m.ends_at[tour[-1]].value = 1
+def start_from(m: pyo.ConcreteModel, instance: Instance, tour: list[int]) -> None:
+    """Put a tour into the whole-number variables. HiGHS works out the others."""
+    path = [tour[0], *(node for leg in pairwise(tour) for node in _along_arcs(m, instance, *leg))]
+    m.drives.set_values(dict.fromkeys(m.arcs, 0) | Counter(pairwise(path)))
+    m.visits.set_values({node: path.count(node) for node in m.nodes})
+    m.ends_at.set_values({node: int(node == path[-1]) for node in m.nodes})
     for i, j, place in m.bit:
         m.higher_bits[i, j, place].value, m.bit[i, j, place].value = divmod(
             m.drives[i, j].value >> place, 2
         )
+
+
+def _along_arcs(m: pyo.ConcreteModel, instance: Instance, i: int, j: int) -> list[int]:
+    """The nodes after `i` on a shortest way to `j` that uses the model's arcs."""
+    if i == j or (i, j) in m.arcs:
+        return [j] * (i != j)
+    travel = instance.travel
+    between = [k for k in m.nodes if max(travel[i, k], travel[k, j]) < travel[i, j]]
+    k = min(between, key=lambda k: travel[i, k] + travel[k, j])
+    return _along_arcs(m, instance, i, k) + _along_arcs(m, instance, k, j)

@@ -1,3 +1,5 @@
+import math
+
 import pytest
 
 from dockshift.errors import InfeasibleError
@@ -12,7 +14,7 @@ from tests.routing.fleet.helpers import optimum, random_problem
 def proved_from_cold(problem):
     instance = build_instance(problem)
     require_no_obstacle(problem, instance)
-    *_, (trips, bound) = prove(Budget(), instance, None)
+    *_, (trips, bound) = prove(Budget(), instance, None, math.inf)
     return scored_plan(problem, [route_of(problem, instance, trip) for trip in trips], bound)
 
 

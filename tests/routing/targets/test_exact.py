@@ -18,7 +18,7 @@ from tests.routing.targets.helpers import on_a_line, optimum, random_problem
 
 def proved_from_cold(problem):
     instance = build_instance(problem, problem.trucks[0])
-    *_, (tour, bound) = prove(Budget(), instance, greedy_tour(instance))
+    *_, (tour, bound) = prove(Budget(), instance, greedy_tour(instance), searched=False)
     assert least_handling(instance, tour) is not None
     return tour_travel(instance, tour), bound
 

@@ -1,0 +1,60 @@
+"""HiGHS for a routing model: cut its linear relaxation, fix what that rules out, then branch."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import pyomo.environ as pyo
+
+from dockshift.routing.budget import Budget
+from dockshift.routing.check import TOLERANCE
+from dockshift.routing.highs import Outcome, Solver
+from dockshift.routing.targets.capacity_cuts import CapacityCuts
+
+STALL_ROUNDS = 8
+# Given the search's plan, HiGHS's own hunt for plans is time lost, and so is strong branching.
+PROOF_ONLY: dict[str, float | str | bool] = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_pscost_minreliable": 0,
+}
+
+
+class CuttingSolver(Solver):
+    def relax(self, budget: Budget) -> Outcome:
+        """Solve the linear relaxation."""
+        self.options["solve_relaxation"] = True
+        outcome = self.solve(budget)
+        self.options["solve_relaxation"] = False
+        return outcome
+
+    def tighten(
+        self, families: Sequence[CapacityCuts], ceiling: float, budget: Budget
+    ) -> Iterator[float]:
+        """Solve the relaxation, cut and solve again, while that pays. Yields each bound.
+
+        Afterwards the model may lack solutions that cost more than `ceiling`.
+        """
+        bounds: list[float] = []
+        while not budget.expired and (outcome := self.relax(budget)).optimal:
+            yield outcome.bound
+            bounds.append(outcome.bound)
+            stalled = math.isclose(bounds[-STALL_ROUNDS:][0], outcome.bound, rel_tol=1e-5)
+            stalled &= len(bounds) >= STALL_ROUNDS
+            if stalled or not sum(family.separate(family.counts()) for family in families):
+                self._fix_by_reduced_cost(ceiling * (1 + 10 * TOLERANCE) - outcome.bound)
+                for family in families:
+                    family.drop_slack()
+                return
+
+    def _fix_by_reduced_cost(self, gap: float) -> None:
+        """Keep at zero each whole-number variable whose first unit would cost more than the gap."""
+        reduced_costs = self._link._solver_model.getSolution().col_dual
+        columns = self._link._pyomo_var_to_solver_var_map
+        for variable in self.model.component_data_objects(pyo.Var):
+            column = columns.get(id(variable))
+            unused = column is not None and variable.is_integer() and variable.value == 0
+            if unused and reduced_costs[column] > max(gap, TOLERANCE):
+                variable.fix(0)
