@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from dockshift.errors import InputError
 from dockshift.routing.budget import Budget
 from dockshift.routing.check import scored_plan
 from dockshift.routing.options import Options
 from dockshift.routing.plan import Route
-from dockshift.routing.problem import Problem
+from dockshift.routing.problem import BIKE, Problem
 from dockshift.routing.shortage.search.model import Model, Positions
 from dockshift.routing.shortage.search.records import Layout
 from dockshift.routing.shortage.search.schedule import improve
@@ -18,7 +19,8 @@ def search(
 ) -> list[Route]:
     """The best routes found, which are valid in whatever order the trucks arrive.
 
-    `start` is a valid plan to improve on. It is returned as it is if nothing better is found.
+    `start` is a valid plan to improve on. It is returned as it is if nothing better is found. The
+    fewer steps the budget has for each stop, the more of it is kept.
     """
     if not problem.trucks:
         return []
@@ -37,6 +39,9 @@ def search_under_way(
     `positions` gives each truck's node and the bikes on board; its `shift_s` is the time it has
     left. A route's first stop is that node. Trucks with nothing to do get no route.
     """
+    for truck, (_, aboard) in positions.items():
+        if not 0 <= aboard <= (capacity := problem.truck(truck).capacity[BIKE]):
+            raise InputError(f"truck {truck} has {aboard} bikes on board", f"Give 0 to {capacity}.")
     if not positions:
         return []
     model = Model(problem, positions)

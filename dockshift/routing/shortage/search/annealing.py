@@ -41,7 +41,7 @@ def anneal(chain: Chain, steps: int) -> None:
 def _draft_unpriced(chain: Chain, emptied: bool) -> None:
     """Draft the next tour that has no prices yet: as it stands, or with no stops if that failed."""
     state = chain.state[0]
-    tour = np.int64(chain.own[state.priced])
+    tour = chain.own[state.priced]
     state.drafts = 0
     end = chain.tours[tour].length - 1 if emptied else 1
     replace(chain, Span(tour, 1, end, False), Span(tour, 1, 1, False))

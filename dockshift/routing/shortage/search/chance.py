@@ -29,4 +29,4 @@ def below(chain: Chain, limit: int) -> int:
 
 @inner_kernel
 def one_of(chain: Chain, items: np.ndarray) -> int:
-    return np.int64(items[below(chain, len(items))])
+    return items[below(chain, len(items))]

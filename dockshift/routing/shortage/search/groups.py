@@ -25,7 +25,7 @@ def draw_groups(
         distance = model.travel[spots[random.choice(waiting)], spots[waiting]]
         by_distance = waiting[np.argsort(distance, kind="stable")]
         crew, waiting = np.split(by_distance, [len(waiting) // groups_left])
-        crews.append(crew.astype(np.int32))
+        crews.append(crew)
     reach = [model.travel[np.concatenate([calls[t] for t in crew])].min(axis=0) for crew in crews]
     owner = np.argmin(reach, axis=0)
     owner[model.depots] = random.integers(count, size=len(model.depots))

@@ -41,9 +41,9 @@ class Model:
         self.shortcuts = find_shortcuts(problem.travel)
         self.travel = self.shortcuts.travel
         count = len(problem.nodes)
-        self.depots = np.flatnonzero([node.depot for node in problem.nodes]).astype(np.int32)
-        self.places = np.arange(count, dtype=np.int32)
-        self.whole_fleet = Group(np.arange(len(self.trucks), dtype=np.int32), None)
+        self.depots = np.flatnonzero([node.depot for node in problem.nodes])
+        self.places = np.arange(count)
+        self.whole_fleet = Group(np.arange(len(self.trucks)), None)
         self.real_node = list(range(count))
         self.tours = np.zeros(len(self.trucks), records.TOUR)
         self.tours["capacity"] = [truck.capacity[BIKE] for truck in self.trucks]
@@ -60,9 +60,7 @@ class Model:
         self.near = self._neighbours()
         self._read_nodes()
         shape = (len(self.trucks), self._max_stops())
-        self.idle = Layout(
-            np.zeros(shape, np.int32), np.zeros(shape, np.int32), np.full(shape[0], 2, np.int32)
-        )
+        self.idle = Layout(np.zeros(shape, int), np.zeros(shape, int), np.full(shape[0], 2))
         self.idle.nodes[:, :2] = np.reshape(ends, (-1, 2))
 
     def _neighbours(self) -> np.ndarray:
@@ -76,6 +74,7 @@ class Model:
         return nearest(remoteness, min(NEIGHBOURS, max(len(gains) - 1, 1)))
 
     def _read_nodes(self) -> None:
+        """Lay the curves end to end in one array."""
         problem = self.problem
         rows, values = [], [0.0]  # Padded, as the kernels look one bike beyond each curve.
         for node in problem.nodes:
@@ -86,8 +85,10 @@ class Model:
             values += curve or ()
         self.nodes = np.zeros(len(self.travel), records.NODE)
         self.nodes[: len(rows)] = rows
+        self._scale_costs(np.array([*values, 0.0]))
 
-        penalty = np.array([*values, 0.0])
+    def _scale_costs(self, penalty: np.ndarray) -> None:
+        """Divide by the steepest slope within any curve."""
         curves = self.nodes[self.nodes["stride"] == 1]
         within = np.zeros(len(penalty) + 1, int)
         within[curves["curve"] - curves["max_taken"]] += 1
@@ -98,7 +99,7 @@ class Model:
         self.penalty = penalty / self.scale
         # Even where driving is free, the shorter of two equal plans is the better.
         least_weight = HANDLING_COST / (float(self.travel.mean()) or 1.0)
-        self.travel_weight = max(problem.travel_weight / self.scale, least_weight)
+        self.travel_weight = max(self.problem.travel_weight / self.scale, least_weight)
 
     def on_convex_hulls(self) -> "Model":
         """The model with the greatest convex curve below each penalty."""
@@ -144,6 +145,7 @@ class Model:
         return float(change.sum() + self.travel_weight * self.legs_s(layout).sum())
 
     def chain(self, layout: Layout, group: Group) -> Chain:
+        """A chain that starts from a layout, and has yet to be given a seed and temperature."""
         nodes, tours = self.stocked(layout), self.tours.copy()
         places, owned = self.places, group.owned
         if owned is not None:
@@ -188,10 +190,8 @@ class Model:
             row, (called, pickups) = rows[route.truck], np.transpose(stops)
             nodes = self.nodes[called]
             handling_s = np.maximum(pickups * nodes["load_s"], -pickups * nodes["unload_s"])
-            work_s = (
-                self.travel[called[:-1], called[1:]].sum() + (handling_s + nodes["stop_s"]).sum()
-            )
-            if work_s <= self.tours["shift_s"][row]:
+            drive_s = self.travel[called[:-1], called[1:]].sum()
+            if drive_s + (handling_s + nodes["stop_s"]).sum() <= self.tours["shift_s"][row]:
                 layout.lengths[row] = len(stops)
                 layout.nodes[row, : len(stops)], layout.pickups[row, : len(stops)] = called, pickups
         nodes = self.stocked(layout)

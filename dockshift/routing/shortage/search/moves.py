@@ -5,8 +5,6 @@ Most moves start from a gap in a route, and bring a node near one side of the ga
 
 from typing import NamedTuple
 
-import numpy as np
-
 from dockshift.compiled import inner_kernel
 from dockshift.routing.shortage.search.chance import below, chance, one_of, uniform
 from dockshift.routing.shortage.search.records import UNLIMITED, Chain
@@ -43,7 +41,7 @@ def propose(chain: Chain) -> None:
         return
 
     node = _next_node(chain, chain.visits[tour, anchor].node, length == 2)
-    other, at = np.int64(chain.nodes[node].tour), np.int64(chain.nodes[node].position)
+    other, at = chain.nodes[node].tour, chain.nodes[node].position
     visited = 0 < at < chain.tours[other].length - 1 and chain.visits[other, at].node == node
     removing, repeating = draw < 0.18, draw > 0.96
     size = _size(chain, tour, gap, after) if removing or chance(chain, 0.35) else 0
@@ -160,7 +158,7 @@ def _reshare(chain: Chain, tour: int, position: int) -> None:
 def _another_visit(chain: Chain, tour: int, position: int) -> tuple[int, int]:
     node, first = chain.visits[tour, position].node, below(chain, len(chain.own))
     for turn in range(len(chain.own)):
-        other = np.int64(chain.own[(first + turn) % len(chain.own)])
+        other = chain.own[(first + turn) % len(chain.own)]
         for at in range(chain.tours[other].length):
             if chain.visits[other, at].node == node and (other != tour or at != position):
                 return other, at
@@ -253,7 +251,7 @@ def _finish(chain: Chain, begin: int) -> None:
     """Add the rest of the draft's own route. Its end is a piece of its own, as it may change."""
     state = chain.state[0]
     draft = chain.drafts[state.drafts]
-    row, tour = np.int64(draft.tour), chain.tours[draft.tour]
+    row, tour = draft.tour, chain.tours[draft.tour]
     last = tour.length - 1
     _append(chain, Span(row, begin, last, False))
     _append(chain, Span(row, last, last + 1, False))

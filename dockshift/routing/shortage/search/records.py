@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 Record = Any  # One element of a structured array, which a kernel gets by reference.
-UNLIMITED = 1 << 30
+UNLIMITED = 1 << 60
 
 
-def _record(integers: str, reals: str = "", wide: str = "") -> np.dtype:
-    kinds = ((integers, "i4"), (reals, "f8"), (wide, "i8"))
-    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
+def _record(integers: str, reals: str = "") -> np.dtype:
+    fields = [(name, "i8") for name in integers.split()] + [(name, "f8") for name in reals.split()]
+    return np.dtype(fields, align=True)
 
 
 # All trucks together take at most `max_taken` and leave at most `max_left`, so that their order
@@ -38,16 +38,13 @@ DRAFT = _record(
 PIECE = _record("row first last")
 
 # One stop of a draft, with the key (see `loading`) of each way to change its pickup by one.
-STOP = _record(
-    "node pickup load", "min_price max_price", "take_more leave_less take_less leave_more"
-)
+STOP = _record("node pickup load take_more leave_less take_less leave_more", "min_price max_price")
 
 # `priced` counts the own tours that have been loaded and priced, and `drafts` those of the present
 # move. `cost` is relative to the chain's first layout. `pair_s` loads and unloads one bike.
 STATE = _record(
-    "convex open_ended drafts priced",
+    "convex open_ended drafts priced random",
     "travel_weight pair_s temperature cooling spare_credit cost best_cost",
-    "random",
 )
 
 
@@ -66,7 +63,7 @@ class Chain(NamedTuple):
     """One run of the annealer, which may change only its `own` tours."""
 
     travel: np.ndarray
-    near: np.ndarray  # Each node's nearest nodes.
+    near: np.ndarray  # Each node's neighbours, from the likeliest on.
     places: np.ndarray  # The nodes that a route may call at.
     depots: np.ndarray
     penalty: np.ndarray

@@ -22,8 +22,8 @@ MIN_THREADED_S = 0.05
 MIN_STINT_STEPS = 10_000  # Fewer would not repay setting up a chain.
 ROUNDS, ROUNDS_IN_GROUPS = 20, 100
 MIN_TRUCKS_TO_GROUP, MIN_GROUP, USUAL_GROUP = 9, 3, 6
-EFFORT_FOR_ONE_CHAIN, MAX_CHAINS = 2500, 24  # Chains grow as the root of the steps for each stop.
-CULLED_SHARE = 0.25
+EFFORT_FOR_ONE_CHAIN, MAX_CHAINS = 10_000, 24  # Chains grow as the root of the steps per stop.
+CULLED_SHARE = 0.12
 REPEATABLE_LANES = 2  # The cores that a search by iterations plans for, whatever it runs on.
 
 

@@ -47,7 +47,7 @@ def find_shortcuts(travel: np.ndarray) -> Shortcuts:
 def nearest(distance: np.ndarray, count: int) -> np.ndarray:
     """For each row, up to `count` columns from the nearest on."""
     count = min(count, distance.shape[1])
-    columns = np.empty((len(distance), count), np.int32)
+    columns = np.empty((len(distance), count), np.int64)
     _fill_nearest(np.ascontiguousarray(distance), columns)
     return columns
 

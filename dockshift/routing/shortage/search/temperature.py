@@ -6,12 +6,12 @@ from dockshift.routing.shortage.search.model import Model
 from dockshift.routing.shortage.search.stint import Outcome
 
 FROZEN = 1e-12
-HOT_SHARE = 0.38  # Of a mean leg's cost, with a second at its mean worth.
+HOT_SHARE = 0.55  # Of a mean leg's cost, with a second at its mean worth.
 COLD_SHARE = 0.11  # Of a median leg's cost, with a second at the worth of one more.
 MIN_FALL, MAX_FALL = 3, 300  # From hot to cold.
 QUENCH_SHARE, QUENCH_FALL = 0.1, 8  # Beyond cold, routes are only polished.
 # Steps for each stop, below which what melts has no time to set again.
-FULL_EFFORT, FULL_EFFORT_FROM_A_START = 5_000, 30_000
+FULL_EFFORT, FULL_EFFORT_FROM_A_START = 100_000, 60_000
 
 
 def temperatures(
@@ -22,7 +22,7 @@ def temperatures(
     if from_a_start:
         hot *= min(1.0, effort / FULL_EFFORT_FROM_A_START) ** 0.5
     else:
-        hot *= min(1.0, effort / FULL_EFFORT) ** 0.25
+        hot *= min(1.0, effort / FULL_EFFORT) ** 0.15
     course = np.log([max(hot, cold), cold, cold / QUENCH_FALL])
     return np.exp(np.interp(np.linspace(0, 1, rounds + 1), [0, 1 - QUENCH_SHARE, 1], course))
 
@@ -38,7 +38,7 @@ def _range(model: Model, descent: Outcome) -> tuple[float, float]:
     benefit = abs(weight * drive_s - model.cost(layout))
     hot = HOT_SHARE * (benefit / (drive_s + handling_s.sum()) + weight) * drive_s / legs
     # In a short route, every change is a large one.
-    hot = max(hot, 1.5 * benefit * used.sum() / legs**2, FROZEN)
+    hot = max(hot, 2 * benefit * used.sum() / legs**2, FROZEN)
     cold = (
         COLD_SHARE * (descent.second_prices[used].mean() + weight) * np.median(legs_s[legs_s > 0])
     )

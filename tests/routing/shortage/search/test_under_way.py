@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from dockshift.errors import InputError
 from dockshift.routing.budget import Budget
 from dockshift.routing.check import order_dependent_nodes
 from dockshift.routing.options import Options
@@ -36,13 +37,11 @@ def dispatched(problem, positions, iterations=5000):
 
 @pytest.mark.parametrize(
     ("position", "expected"),
-    [(("b", 3), "b:-3"), (("a", 0), "a:3 b:-3"), (("depot", 3), "depot a b:-3 a:3")],
+    [(("b", 3), "b:-3 a:3"), (("a", 0), "a:3 b:-3"), (("depot", 3), "depot a b:-3 a:3")],
 )
 def test_two_stations_by_hand(position, expected):
     """The last passes a on the way, as that is quicker than the direct leg."""
     problem = examples.problem(travel_weight=0.01)
-    if position[0] == "b":
-        expected += " a:3"
     assert dispatched(problem, {"t1": position}) == [examples.route(expected)]
 
 
@@ -50,6 +49,11 @@ def test_a_truck_with_no_time_or_no_position_gets_no_route():
     trucks = [truck | {"shift_s": 5} for truck in examples.document()["trucks"]]
     assert dispatched(examples.problem(trucks=trucks), {"t1": ("a", 0)}) == []
     assert dispatched(examples.problem(), {}) == []
+
+
+def test_an_overloaded_truck_is_refused():
+    with pytest.raises(InputError, match="truck t1 has 4 bikes"):
+        dispatched(examples.problem(), {"t1": ("a", 4)})
 
 
 @pytest.mark.parametrize("seed", range(12))
