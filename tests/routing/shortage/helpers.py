@@ -2,6 +2,7 @@
 
 import heapq
 import itertools
+import operator
 import random
 from typing import NamedTuple
 
@@ -79,12 +80,18 @@ def brute_force(problem):
     ticket = itertools.count()
     queue = [(0, (0, *idle), next(ticket), first, ())]
     reached, best = {}, (float("inf"), ())
+    ideal = sum(min(node.penalty) for node in problem.nodes if node.penalty)
+
+    def is_beaten(state, clocks):
+        return any(all(map(operator.le, rival, clocks)) for rival in reached.get(state, ()))
+
     while queue:
         driven, clocks, _, state, events = heapq.heappop(queue)
-        rivals = reached.setdefault(state, [])
-        if any(all(a <= b for a, b in zip(rival, clocks, strict=True)) for rival in rivals):
+        if ideal + problem.travel_weight * driven >= best[0]:
+            break
+        if is_beaten(state, clocks):
             continue
-        rivals.append(clocks)
+        reached.setdefault(state, []).append(clocks)
         if not any(state.loads):
             home = sum(
                 _way_home(problem, paths, truck, place)[0]
@@ -96,7 +103,8 @@ def brute_force(problem):
             value += problem.travel_weight * (driven + home)
             best = min(best, (value, events), key=lambda pair: pair[0])
         for leg, later, after, event in _next_events(problem, paths, state, clocks):
-            heapq.heappush(queue, (driven + leg, later, next(ticket), after, (*events, event)))
+            if not is_beaten(after, later):
+                heapq.heappush(queue, (driven + leg, later, next(ticket), after, (*events, event)))
     plan = scored_plan(problem, _routes(problem, paths, best[1]))
     assert abs(plan.objective - best[0]) < 1e-9
     return plan
@@ -195,7 +203,7 @@ def relay_problem():
 
     The second is there sooner, and must wait. The optimum is 0.08.
     """
-    line = line_problem([(1, [0, 10]), (0, [0, 0]), (0, [10, 0])], [(1, 8), (1, 10)])
+    line = line_problem([(1, [0, 10]), (0, [0, 0]), (0, [10, 0])], [(1, 8), (1, 9)])
     far = 100
     travel = [
         [0, 3, far, far, far],

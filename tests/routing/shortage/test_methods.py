@@ -99,9 +99,10 @@ def test_a_crash_is_a_warning_and_keeps_what_was_found(caplog):
     assert "status -9" in caplog.text
 
 
-def test_the_search_does_not_import_pyomo():
+def test_only_child_processes_import_pyomo():
     script = (
-        "import sys, dockshift.routing.shortage.methods, dockshift.routing.shortage.bound.flows;"
+        "import sys, dockshift.routing.shortage.methods, dockshift.routing.shortage.exact;"
+        "import dockshift.routing.shortage.formulations.method;"
         "sys.exit('pyomo' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0

@@ -7,7 +7,7 @@ from dockshift.routing.isolated import isolated
 from dockshift.routing.options import Options
 from dockshift.routing.problem import Problem
 from dockshift.routing.shortage.findings import Findings, surviving
-from dockshift.routing.shortage.formulations.phases import run_phases
+from dockshift.routing.shortage.formulations import run_formulation
 from dockshift.routing.shortage.formulations.size import obstacle
 from dockshift.routing.shortage.search import search
 from dockshift.routing.shortage.stages import first_search, with_deadline
@@ -29,7 +29,7 @@ def solve_formulation(problem: Problem, options: Options, budget: Budget) -> Fin
     if not options.cold_start:
         found.offer(first_search(problem, options, budget))
     log.info("Solving %s on HiGHS, from an objective of %.3f", options.method, found.objective)
-    job = isolated(run_phases, with_deadline(budget), problem, options, found.routes)
+    job = isolated(run_formulation, with_deadline(budget), problem, options, found.routes)
     answered = False
     for finding in surviving(job):
         found.take(finding)

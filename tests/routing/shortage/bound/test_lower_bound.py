@@ -26,7 +26,8 @@ NO_TIME = Budget(deadline=0)
 def test_never_exceeds_the_optimum(first_seed):
     tight = 0
     for seed in range(first_seed, first_seed + 250):
-        problem = tiny_problem(seed, stations=2 + (seed % 8 == 0), convex=seed % 3 > 0)
+        stations, trucks = {0: (2, 2), 1: (3, 1), 2: (3, 1)}.get(seed % 10, (2, 1))
+        problem = tiny_problem(seed, stations=stations, trucks=trucks, convex=seed % 3 > 0)
         gap = brute_force(problem).objective - lower_bound(problem, Budget())
         assert gap > -1e-9, seed
         tight += gap < 1e-4

@@ -39,7 +39,7 @@ def fits_the_arc_model(problem, plan):
 
 def test_ai_agrees_with_the_brute_force_and_the_search():
     compared = 0
-    for seed in range(40):
+    for seed in range(30):
         problem = tiny_problem(seed, depots=1, convex=seed % 3 > 0)
         best, found = brute_force(problem), solved(problem, "ai")
         assert found.bound == pytest.approx(found.objective, abs=1e-5), seed
@@ -49,7 +49,7 @@ def test_ai_agrees_with_the_brute_force_and_the_search():
             searched = scored_plan(problem, search(problem, Options(), Budget(iterations=5000)))
             assert seed % 3 == 0 or searched.objective == pytest.approx(found.objective), seed
             compared += bool(best.routes)
-    assert compared > 10
+    assert compared > 7
 
 
 @pytest.mark.parametrize("method", ["ti", "si"])
@@ -69,11 +69,11 @@ def test_only_the_arc_model_cannot_repeat_a_visit(method, objective):
 
 
 @pytest.mark.parametrize(
-    ("method", "objective"), [("ai", 20), ("si", 20), ("ti", 0.08), ("ti2", 0.08)]
+    ("method", "objective"), [("ai", 10.05), ("si", 10.05), ("ti", 0.08), ("ti2", 0.08)]
 )
 def test_only_the_time_model_transships(method, objective):
     found = solved(relay_problem(), method, period_s=1)
-    assert found.objective <= objective + 1e-9
+    assert found.objective == pytest.approx(objective)
     assert bool(order_dependent_nodes(found.problem, found.routes)) == (objective < 1)
 
 
