@@ -56,7 +56,7 @@ class LogForecaster:
         for days_ago in np.unique(np.ceil((known_at_s - trips.start_s) / DAY_S))[:HISTORY_DAYS]:
             edges_s = known_at_s - days_ago * DAY_S + STEP_S * np.arange(STEPS_PER_DAY + 1)
             near, slots = trips.starting(edges_s[0] - DAY_S, edges_s[-1]), self._slots(edges_s[:-1])
-            np.add.at(totals, (..., slots), counts_per_step(near, size, edges_s))
+            np.add.at(totals.T, slots, counts_per_step(near, size, edges_s).T)
             np.add.at(seen, slots, 1)
         return learn_day(totals / np.maximum(seen, 1))
 

@@ -25,7 +25,7 @@ class Riding(NamedTuple):
 
     arrival_s: np.ndarray
     goal: np.ndarray  # The station; for a rider already refused once, its bitwise complement.
-    count: np.ndarray  # One element.
+    size: np.ndarray  # One element.
 
 
 @kernel
@@ -37,7 +37,7 @@ def play(stations: Stations, riding: Riding, trips: Trips, until_s: float) -> in
     left = 0
     for trip in range(len(trips.start_s)):
         now_s, origin = trips.start_s[trip], trips.origin[trip]
-        while riding.count[0] and riding.arrival_s[0] <= now_s:
+        while riding.size[0] and riding.arrival_s[0] <= now_s:
             _arrive(stations, riding)
         if origin == OUTSIDE:
             left -= 1
@@ -50,7 +50,7 @@ def play(stations: Stations, riding: Riding, trips: Trips, until_s: float) -> in
             left += 1
         else:
             _push(riding, trips.end_s[trip], trips.destination[trip])
-    while riding.count[0] and riding.arrival_s[0] < until_s:
+    while riding.size[0] and riding.arrival_s[0] < until_s:
         _arrive(stations, riding)
     return left
 
@@ -92,8 +92,8 @@ def _change_queue(stations: Stations, station: int, riders: int, now_s: float) -
 @inlined_kernel
 def _push(riding: Riding, arrival_s: float, goal: int) -> None:
     times, goals = riding.arrival_s, riding.goal
-    slot = riding.count[0]
-    riding.count[0] += 1
+    slot = riding.size[0]
+    riding.size[0] += 1
     while slot and times[(slot - 1) >> 1] > arrival_s:
         parent = (slot - 1) >> 1
         times[slot], goals[slot] = times[parent], goals[parent]
@@ -104,8 +104,8 @@ def _push(riding: Riding, arrival_s: float, goal: int) -> None:
 @inlined_kernel
 def _pop(riding: Riding) -> None:
     times, goals = riding.arrival_s, riding.goal
-    riding.count[0] -= 1
-    last, slot = riding.count[0], 0
+    riding.size[0] -= 1
+    last, slot = riding.size[0], 0
     while 2 * slot + 1 < last:
         child = 2 * slot + 1
         if child + 1 < last and times[child + 1] < times[child]:

@@ -51,7 +51,7 @@ class Simulator:
 
     @property
     def riding(self) -> int:
-        return int(self._riding.count[0])
+        return int(self._riding.size[0])
 
     @property
     def shortages(self) -> int:
