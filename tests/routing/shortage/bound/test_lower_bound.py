@@ -53,10 +53,10 @@ def test_allows_for_repeat_visits_and_transshipment(problem, optimum):
     assert 0 < lower_bound(problem, Budget()) <= optimum + 1e-9
 
 
-def test_prices_charge_for_handling_and_the_shortest_legs():
-    # Moving 3 bikes gains 6 and takes 8 s at least. So 12 s gain at most 9 of the 12 there are.
+def test_prices_charge_for_handling_and_driving():
+    # After 4 s to s1 and back, there is time to move 4 bikes, each of which gains 2 of the 12.
     problem = line_problem([(6, range(7)), (0, range(6, -1, -1))], [(3, 12)], travel_weight=0)
-    assert lower_bound(problem, NO_TIME) == pytest.approx(3, abs=1e-3)
+    assert lower_bound(problem, NO_TIME) == pytest.approx(4, abs=1e-3)
 
 
 def test_each_relaxation_is_tighter_than_the_last():
