@@ -19,8 +19,7 @@ def search(
 ) -> list[Route]:
     """The best routes found, which are valid in whatever order the trucks arrive.
 
-    `start` is a valid plan to improve on. It is returned as it is if nothing better is found. The
-    fewer steps the budget has for each stop, the more of it is kept.
+    `start` is a valid plan to improve on. It is returned as it is if nothing better is found.
     """
     if not problem.trucks:
         return []

@@ -73,7 +73,7 @@ class _Search:
 
     def improve(self, start: Layout) -> Layout:
         descent = self._descend(start)
-        shape = self._shape(descent, from_a_start=bool(start.pickups.any()))
+        shape = self._shape(descent)
         rounds, stints = len(shape.temperatures) - 1, shape.chains * shape.groups
         steps = max(1, self.steps // (rounds * stints))
         credits = np.linspace(FIRST_SPARE_CREDIT, LAST_SPARE_CREDIT, rounds)
@@ -103,7 +103,7 @@ class _Search:
         self.steps -= stint.steps
         return run(model, start, model.whole_fleet, stint, self._seed(), self.budget)
 
-    def _shape(self, descent: Outcome, from_a_start: bool) -> Shape:
+    def _shape(self, descent: Outcome) -> Shape:
         trucks, steps, lanes = len(self.model.trucks), float(self.steps), REPEATABLE_LANES
         if self.timed:
             steps = min(steps, self.budget.remaining_s * self.cores * STEPS_PER_S)
@@ -118,9 +118,7 @@ class _Search:
                 chains = lanes * math.ceil(chains / lanes)
             groups, rounds = 1, ROUNDS
         rounds = max(1, min(rounds, int(steps / (chains * groups) / MIN_STINT_STEPS)))
-        return Shape(
-            chains, groups, temperatures(self.model, descent, effort, from_a_start, rounds)
-        )
+        return Shape(chains, groups, temperatures(self.model, descent, effort, rounds))
 
     def _round(self, layouts: list[Layout], group_count: int, stint: Stint) -> list[Standing]:
         """Run every group of every chain, and rank the chains from the best on."""

@@ -10,19 +10,13 @@ HOT_SHARE = 0.55  # Of a mean leg's cost, with a second at its mean worth.
 COLD_SHARE = 0.11  # Of a median leg's cost, with a second at the worth of one more.
 MIN_FALL, MAX_FALL = 3, 300  # From hot to cold.
 QUENCH_SHARE, QUENCH_FALL = 0.1, 8  # Beyond cold, routes are only polished.
-# Steps for each stop, below which what melts has no time to set again.
-FULL_EFFORT, FULL_EFFORT_FROM_A_START = 100_000, 60_000
+FULL_EFFORT = 100_000  # With fewer steps for each stop, what melts has less time to set again.
 
 
-def temperatures(
-    model: Model, descent: Outcome, effort: float, from_a_start: bool, rounds: int
-) -> np.ndarray:
+def temperatures(model: Model, descent: Outcome, effort: float, rounds: int) -> np.ndarray:
     """The temperature before each round, and after the last. `effort` is in steps for each stop."""
     hot, cold = _range(model, descent)
-    if from_a_start:
-        hot *= min(1.0, effort / FULL_EFFORT_FROM_A_START) ** 0.5
-    else:
-        hot *= min(1.0, effort / FULL_EFFORT) ** 0.15
+    hot *= min(1.0, effort / FULL_EFFORT) ** 0.15
     course = np.log([max(hot, cold), cold, cold / QUENCH_FALL])
     return np.exp(np.interp(np.linspace(0, 1, rounds + 1), [0, 1 - QUENCH_SHARE, 1], course))
 
