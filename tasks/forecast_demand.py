@@ -1,6 +1,7 @@
 """Step: the expected rentals and returns of a service day, per station and hour."""
 
 import logging
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -20,9 +21,11 @@ log = logging.getLogger(__name__)
 
 def forecast_demand(city: City, day: date, data: Path, out: Path) -> Path:
     """Write the demand table to `out`, with notes for the report beside it."""
-    known = CityData.read(data)
+    known, edges = CityData.read(data), service_hours(city, day)
+    at = pl.col("start")
+    needed = (at < edges[-1]) | (at.dt.convert_time_zone(city.timezone).dt.date() <= day)
+    known = replace(known, weather=known.weather.filter(needed))
     forecast = Forecast(city, known, service_day(city, day).shift_start)
-    edges = service_hours(city, day)
     rentals, returns = forecast.between(edges)
     starts = pl.DataFrame({"start": edges[:-1]}, schema={"start": UTC_TIME})
     rows = known.stations.select("station").join(starts, how="cross", maintain_order="left_right")

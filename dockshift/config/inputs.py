@@ -38,8 +38,9 @@ class Inputs(Section):
     )
     status: Source | None = Field(
         None,
-        description="GBFS `station_status`, or a table of stock; of several files, the latest. "
-        "By default the one that `gbfs.json` lists, or else stations count as half full.",
+        description="GBFS `station_status`, or a table of stock; of several, the last before "
+        "the night. By default the one that `gbfs.json` lists, or else stations count as half "
+        "full.",
     )
     roads: Sources = Field(
         (), description="Overpass JSON, OSM XML or `.osm.pbf`; by default they are downloaded."

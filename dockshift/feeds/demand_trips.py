@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import UTC, datetime
+from itertools import compress
 from pathlib import Path
 
 import polars as pl
@@ -17,34 +19,38 @@ DROP_REASONS = {
     UNMATCHED: "at stations that match none in the list",
     NO_STATION: "at no station",
 }
-_POSITIONS_PER_PLACE = 15
 
 
 def places_in(batch: pl.DataFrame) -> pl.DataFrame:
-    """Each id and name in a batch of trips, with its riders' `trip_ends` and its position."""
+    """Each id and name in a batch of trips, by the UTC `day` on which they ended, with its riders'
+    `trip_ends` and one position."""
+    day = pl.coalesce("ended_at", "started_at").dt.date()
     ends = [
         batch.lazy()
-        .group_by(id=f"{side}_id", name=f"{side}_name")
+        .group_by(id=f"{side}_id", name=f"{side}_name", day=day)
         .agg(
             trip_ends=(~pl.col("staff")).sum().cast(pl.Int64),
-            **{
-                axis: pl.col(f"{side}_{axis}").head(_POSITIONS_PER_PLACE) for axis in ("lat", "lon")
-            },
+            lat=pl.first(f"{side}_lat"),
+            lon=pl.first(f"{side}_lon"),
         )
         for side in SIDES
     ]
-    places = pl.concat(ends).collect().with_row_index()
-    fixes = places.select("index", "lat", "lon").explode("lat", "lon")
-    fixes = fixes.with_columns(numbers(fixes[axis], thousands=False) for axis in ("lat", "lon"))
+    places = pl.concat(ends).collect()
+    places = places.with_columns(numbers(places[axis], thousands=False) for axis in ("lat", "lon"))
     lat, lon = pl.col("lat"), pl.col("lon")
-    fixes = fixes.filter(lat.abs() <= 90, lon.abs() <= 180, (lat != 0) | (lon != 0))
-    medians = fixes.group_by("index").agg(lat.median(), lon.median())
-    return places.drop("lat", "lon").join(medians, on="index", how="left").drop("index")
+    on_earth = (lat.abs() <= 90) & (lon.abs() <= 180) & ((lat != 0) | (lon != 0))
+    return places.with_columns(pl.when(on_earth).then(pl.col("lat", "lon"))).sort(pl.all())
 
 
-def merge_places(tables: list[pl.DataFrame]) -> pl.DataFrame:
-    """Medians, because bikes report their own rough positions."""
-    merged = pl.concat(tables).group_by(PLACE).agg(pl.sum("trip_ends"), pl.median("lat", "lon"))
+def merge_places(tables: list[pl.DataFrame], known_at: datetime | None) -> pl.DataFrame:
+    """A row for each place. Only whole days before `known_at` make it `known`, and give it a
+    position: a median, because bikes report their own rough ones."""
+    past = pl.col("day") < (known_at.astimezone(UTC) if known_at else datetime.max).date()
+    first = pl.struct(*PLACE, "day", "lat", "lon").is_first_distinct()
+    days = pl.concat(tables).with_columns(pl.when(past & first).then(pl.col("lat", "lon")))
+    merged = days.group_by(PLACE).agg(
+        pl.sum("trip_ends"), pl.median("lat", "lon"), known=past.any()
+    )
     return merged.sort(PLACE)
 
 
@@ -53,8 +59,8 @@ def match_places(
 ) -> pl.DataFrame:
     """The places with the `station` that each is, what it was `matched_by`, and a `code`: its
     index in `planned`, or the reason why it has none."""
-    known = [Place(*row) for row in places.select(Place._fields).rows()]
-    matches = Directory(listed).match(known, aliases)
+    every = [Place(*row) for row in places.select(Place._fields).rows()]
+    matches = Directory(listed).match(every, aliases, list(compress(every, places["known"])))
     index = {station: number for number, station in enumerate(planned)}
 
     def code(place: Place, match: Match) -> int:
@@ -65,7 +71,7 @@ def match_places(
     return places.with_columns(
         station=pl.Series([match.station for match in matches], dtype=pl.String),
         matched_by=pl.Series([match.by for match in matches], dtype=pl.String),
-        code=pl.Series(map(code, known, matches), dtype=pl.Int32),
+        code=pl.Series(map(code, every, matches), dtype=pl.Int32),
     )
 
 

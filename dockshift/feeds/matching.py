@@ -22,6 +22,7 @@ _METRES_PER_DEGREE = 111_195
 _LEADING_CODE = re.compile(
     r"^\(?((?:[a-z]{1,4}-)?\d+[a-z]?)(?:\)|\.|\s*[-–:]\s|(?<=\d{3})\s)\s*(.+)"
 )
+_TRAILING_CODE = re.compile(r"(.+) \((\d{3,})\)")
 _SHORT_FORMS = dict(pair.split(":") for pair in STREET_WORDS.split())
 
 
@@ -57,7 +58,9 @@ def name_key(text: str) -> tuple[str, ...]:
 
 
 def _code_and_name(name: str) -> tuple[str | None, str]:
-    """Some logs write `0069 7th & Granville`."""
+    """Some logs write `0069 7th & Granville`, or `10th & U St (31111)`."""
+    if found := _TRAILING_CODE.fullmatch(fold(name)):
+        return found[2], found[1]
     found = _LEADING_CODE.match(fold(name))
     return (found[1], found[2]) if found else (None, name)
 
@@ -82,11 +85,17 @@ class Directory:
         found = next(filter(None, tries), None) or self._named(text)
         return self.ids[found[0]] if len(found) == 1 else None
 
-    def match(self, places: list[Place], aliases: Mapping[str, str]) -> list[Match]:
-        """Two of id, name and position must agree, or one where the others say nothing."""
+    def match(
+        self, places: list[Place], aliases: Mapping[str, str], evidence: list[Place] | None = None
+    ) -> list[Match]:
+        """Two of id, name and position must agree, or one where the others say nothing.
+
+        What the log's ids mean is judged from the places in `evidence`, by default all.
+        """
+        evidence = places if evidence is None else evidence
         stated = {id_key(text): self._alias_target(target) for text, target in aliases.items()}
-        columns = self._trusted_id_columns(places)
-        spellings = {place.id: place for place in places if place.id}
+        columns = self._trusted_id_columns(evidence)
+        spellings = {place.id: place for place in evidence if place.id}
         return [self._match(place, stated, columns, spellings) for place in places]
 
     def _match(
@@ -96,6 +105,8 @@ class Directory:
         columns: list[int],
         spellings: dict[str, Place],
     ) -> Match:
+        if not place.id and not place.name:
+            return Match(None, None)  # All rides that end at no station, wherever their middle is.
         for text in filter(None, (place.id, place.name)):
             if id_key(text) in aliases:
                 return Match(aliases[id_key(text)], "alias")

@@ -26,11 +26,12 @@ class Reading:
     station_columns: Mapping[str, str] = field(default_factory=dict)
     staff_labels: tuple[str, ...] = ()
     max_reject_share: float = REJECT_SHARE
+    unattended: bool = False  # A night must not stop because a month is under 13 days old.
 
     @classmethod
     def of(cls, city: "City") -> "Reading":
         names = set(cls.__dataclass_fields__)
-        return cls(city.timezone, **city.inputs.model_dump(include=names))
+        return cls(city.timezone, unattended=True, **city.inputs.model_dump(include=names))
 
 
 @dataclass

@@ -89,6 +89,7 @@ def read_status(
         *(numbers(cells[count]) for count in _COUNTS),
         *(times(cells[time]) for time in ("observed_at", "reported_at")),
         stated_bikes="bikes",
+        stated_free="free_docks",
     ).with_columns(pl.col("observed_at").fill_null(pl.col("reported_at").max()))
     again = ~pl.struct("station", "observed_at").is_first_distinct()
     differs = pl.struct("station", "observed_at", "bikes").is_first_distinct()
@@ -98,9 +99,13 @@ def read_status(
         ("it is listed before, with other bikes", again & differs, pl.col("station")),
     ]
     rows = _usable(rows, rules, file, reading, findings).filter(~again)
+    if len(odd := rows.filter(pl.col("stated_free").is_not_null() & ~_is_a_count("free_docks"))):
+        findings.notes.append(
+            f"The free docks are not a count at {some(odd['station'])}; the capacity is used."
+        )
     return rows.select(
         *("observed_at", "station", "other_id", "reported_at"),
-        pl.col(_COUNTS).clip(0, 1e9).cast(pl.Int64),
+        *(pl.when(_is_a_count(count)).then(count).cast(pl.Int64) for count in _COUNTS),
         *(_flag(flag, default=True) for flag in _FLAGS),
     )
 

@@ -22,6 +22,7 @@ SILENT_FOR = timedelta(hours=24)
 _BIKES, _LISTED = pl.col("bikes"), pl.col("listed_docks")
 # Some systems let riders park beside a full station, but not without end.
 _MISCOUNTED = (_BIKES > 3 * _LISTED + 10).fill_null(False)
+_TOO_FREE = (pl.col("free_docks") > 3 * _LISTED + 10).fill_null(False)
 
 
 @dataclass(frozen=True)
@@ -65,11 +66,22 @@ def status_addresses(city: City, fetcher: Fetcher) -> list[str]:
     return [address] if "station_status" in (fetcher.feeds(address) or {}) else []
 
 
-def latest(snapshots: list[pl.DataFrame]) -> pl.DataFrame | None:
-    def observed(snapshot: pl.DataFrame) -> float:
-        return snapshot.select(pl.col("observed_at").max().dt.epoch()).item() or 0
+def latest(snapshots: list[pl.DataFrame], until: datetime | None = None) -> pl.DataFrame | None:
+    """The last that was taken by `until`, or else the first after it."""
 
-    return max(reversed(snapshots), key=observed, default=None)
+    def rank(snapshot: pl.DataFrame) -> float:
+        taken = as_of(snapshot, until).select(pl.col("observed_at").max()).item()
+        return 0 if not taken else taken.timestamp() * (-1 if until and taken > until else 1)
+
+    return max(reversed(snapshots), key=rank, default=None)
+
+
+def as_of(status: pl.DataFrame, until: datetime | None) -> pl.DataFrame:
+    """Without the rows after `until`, unless one is the first about its station."""
+    if until is None:
+        return status
+    at = pl.col("observed_at")
+    return status.filter(((at <= until) | (at == at.min().over("station"))).fill_null(True))
 
 
 def take_stock(city: City, listed: pl.DataFrame, status: pl.DataFrame | None) -> Stock:
@@ -115,7 +127,9 @@ def usable_counts(rows: pl.DataFrame) -> pl.DataFrame:
     bikes = (
         pl.when(_MISCOUNTED).then(_LISTED).otherwise(_BIKES) - pl.col("other").fill_null(0)
     ).clip(0)
-    by_status = pl.when(~pl.col("virtual") & ~_MISCOUNTED).then(bikes + pl.col("free_docks"))
+    by_status = pl.when(~pl.col("virtual"), ~_MISCOUNTED, ~_TOO_FREE).then(
+        bikes + pl.col("free_docks")
+    )
     by_list = _LISTED - pl.col("broken").fill_null(0) - pl.col("other").fill_null(0)
     docks = pl.coalesce(by_status, by_list, pl.when("virtual").then(bikes + pl.col("free_docks")))
     return rows.with_columns(
@@ -188,6 +202,10 @@ def _report_repairs(rows: pl.DataFrame, alerts: list[str]) -> None:
         alerts.append(
             f"Far more bikes than docks at {some(wrong['text'])}. That is taken for a miscount, "
             "and the station as full; check it before the shift."
+        )
+    if len(wrong := rows.filter(_TOO_FREE, ~pl.col("virtual"))):
+        alerts.append(
+            f"Far more free docks than docks at {some(wrong['name'])}. The listed capacity is used."
         )
 
 

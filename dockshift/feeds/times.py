@@ -26,7 +26,7 @@ _MONTHS = [
     "apr avr abr",
     "may mai mag mei",
     "jun juin giu",
-    "\n    jul juil lug",
+    "jul juil lug",
     "aug aoû aou ago",
     "sep set",
     "oct okt out ott",
@@ -94,9 +94,17 @@ def parse_dates_and_clocks(dates: pl.Series, clocks: pl.Series, order: Order) ->
     return within.with_columns(clock=pl.lit(days) + since)
 
 
-def decide_order(batches: Iterable[pl.Series], stated: DateOrder | None, name: str) -> DateOrder:
-    """Reads on until a day above 12 settles it, and refuses to guess if none does."""
+def decide_order(
+    batches: Iterable[pl.Series],
+    stated: DateOrder | None,
+    name: str,
+    notes: list[str] | None = None,
+) -> DateOrder:
+    """Reads on until a day above 12 settles it. If none does, it refuses to guess, unless there are
+    `notes` to say so in and one order keeps the dates within two months."""
     example = None
+    firsts: set[int] = set()
+    seconds: set[int] = set()
     for text in batches:
         parts = text.str.extract_groups(r"^\s*([0-9]{1,2})[-/ ]([0-9]{1,2})[-/ ][0-9]{2}")
         a, b = (parts.struct[n].cast(pl.Int32) for n in (0, 1))
@@ -114,7 +122,17 @@ def decide_order(batches: Iterable[pl.Series], stated: DateOrder | None, name: s
                 raise InputError(cause, f"Correct or leave out {_ORDER_OPTION}.", name)
             return more
         example = example or text.filter(a != b).first()
+        firsts.update(a.drop_nulls().unique())
+        seconds.update(b.drop_nulls().unique())
     if example and not stated:
+        months, days = sorted((len(firsts), len(seconds)))
+        if notes is not None and months < min(days, 3):
+            order: DateOrder = "month-first" if len(firsts) == months else "day-first"
+            notes.append(
+                f"has no day above 12, and was read {order}, which keeps its days together; "
+                "if that is wrong, set inputs.date_order"
+            )
+            return order
         cause = f"its dates are ambiguous: {example!r} may be day-first or month-first"
         raise InputError(cause, f"Say which with {_ORDER_OPTION}.", name)
     return stated or "day-first"

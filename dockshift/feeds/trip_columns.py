@@ -150,7 +150,7 @@ def _station_and_name(
         cells = sample[key].drop_nulls()
         bare = heading.has(*SIDES) and heading.only(*_SIDE_WORDS, "id", "name")
         placed = heading.has("station") or (heading.has("zone") and heading.has("rental"))
-        if heading.has(*_NOT_A_STATION) or not (placed or bare):
+        if heading.has(*_NOT_A_STATION, "whether") or not (placed or bare):
             continue
         if not heading.has("id", "name") and mostly(cells.str.contains(_POINT)):
             continue

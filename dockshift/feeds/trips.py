@@ -156,7 +156,8 @@ class _Log:
     def _decide_order(self) -> DateOrder:
         keys = list({end.time[0] for end in self.ends.values() if end.time})
         dates = (pl.concat([batch[key] for key in keys]) for batch in self.table.batches(keys))
-        return decide_order(dates, self.reading.date_order, self.table.name)
+        notes = self.table.notes if self.reading.unattended else None
+        return decide_order(dates, self.reading.date_order, self.table.name, notes)
 
     def _durations_s(self, batch: pl.DataFrame) -> pl.Series:
         if not self.columns.duration:
@@ -206,6 +207,7 @@ class _Log:
 def _is_staff(value: str, is_a_flag: bool, labels: tuple[str, ...]) -> bool:
     text = fold(value).strip(" .")
     whole = (*STAFF_VALUES.split(), *map(fold, labels), *(_YES if is_a_flag else ()))
+    text = text.replace("mechanical", "")  # A kind of bike.
     return text in whole or any(fold(part) in text for part in STAFF_PARTS.split())
 
 

@@ -38,6 +38,7 @@ WORDS = {
     "name": """name names title label nom libellé nombre nome naam navn namn nimi nazwa název adı
         bezeichnung название 명 이름 명칭 名 名称 名稱""",
     "short": "short",
+    "whether": "is has",
     "time": """time times date datetime timestamp at day hour dt ts heure horodatage fecha hora data
         horário dia ora orario zeit zeitpunkt uhrzeit datum tijd tijdstip tid tidspunkt tidpunkt
         dato klokkeslett aika päivä päivämäärä pvm czas godzina tarih tarihi saat zamanı время дата
@@ -81,7 +82,7 @@ WORDS = {
         region area borough arrondissement zip postal postcode country temperature battery distance
         elevation adresse ville dirección tipo barrio colonia endereço bairro indirizzo typ adress
         adres osoite 주소 住所 地址""",
-    "filler": """of the local details total count logical is de del du des la le da do di della der
+    "filler": """of the local details total count logical de del du des la le da do di della der
         s n en 수 数 數""",
 }
 

@@ -1,7 +1,9 @@
 """From what a store holds to the city's data: stations in service, and trips matched to them."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 
 import polars as pl
@@ -14,7 +16,14 @@ from dockshift.feeds.city_data import CityData, Health
 from dockshift.feeds.demand_trips import demand_trips, match_places, merge_places
 from dockshift.feeds.sources import shown
 from dockshift.feeds.stations import some
-from dockshift.feeds.stock import join_status, latest, take_stock, usable_counts, with_listed_ids
+from dockshift.feeds.stock import (
+    as_of,
+    join_status,
+    latest,
+    take_stock,
+    usable_counts,
+    with_listed_ids,
+)
 from dockshift.feeds.weather import merge_weather
 from dockshift.store.manifest import Entry
 from dockshift.store.named import named_entries, present
@@ -36,7 +45,7 @@ class Assembled:
     unmatched: pl.DataFrame
 
 
-def assemble(city: City, store: Store) -> Assembled:
+def assemble(city: City, store: Store, known_at: datetime | None) -> Assembled:
     lists, logs = (
         present(named_entries(city, store, "stations")),
         named_entries(city, store, "trips"),
@@ -46,7 +55,8 @@ def assemble(city: City, store: Store) -> Assembled:
     statuses, weather = (named_entries(city, store, kind) for kind in ("status", "weather"))
     listed = store.read(lists[-1].parts[0][0])
     snapshots = [(entry, store.read(entry.parts[0][0])) for entry in present(statuses)]
-    status = latest([table for _, table in snapshots])
+    chosen = latest([table for _, table in snapshots], known_at)
+    status = None if chosen is None else as_of(chosen, known_at)
     stock = take_stock(city, listed, status)
     health = Health(status_at=stock.status_at, alerts=stock.alerts, notes=stock.notes)
     if status is not None:
@@ -54,10 +64,21 @@ def assemble(city: City, store: Store) -> Assembled:
         former = status.select("station", other_id_now="other_id").unique("station", keep="first")
         listed = listed.join(former, on="station", how="left", maintain_order="left")
 
-    trips, places = _trips(city, store, logs, listed, stock.stations["station"], health)
+    planned = stock.stations["station"]
+
+    def places_of(entries: list[Entry]) -> pl.DataFrame:
+        tables = [store.read(entry.places) for entry in entries if entry.places]
+        if not tables:
+            raise InputError("there are no trips", "Check inputs.trips.", _names(entries))
+        merged = merge_places(tables, known_at)
+        return match_places(merged, listed, planned, city.inputs.station_aliases)
+
+    logs = _counted_logs(logs, places_of, health)
+    places = places_of(logs)
+    trips = _trips(store, logs, places, planned, health)
     sentences.describe_matching(places, stock.stations, health)
     sentences.describe_gaps(trips, city.timezone, health)
-    current = [entry for entry, table in snapshots if table is status]
+    current = [entry for entry, table in snapshots if table is chosen]
     streets = present(named_entries(city, store, "streets"))
     unusable = _account_for([lists[-1], *current, *logs, *weather, *streets], store, health)
     data = CityData(
@@ -73,19 +94,31 @@ def assemble(city: City, store: Store) -> Assembled:
     return Assembled(data, unusable, sentences.unmatched_stations(places))
 
 
+def _counted_logs(
+    logs: list[Entry], places_of: Callable[[list[Entry]], pl.DataFrame], health: Health
+) -> list[Entry]:
+    """A log that was rotated away counts if it is of these stations, and so are those still here.
+
+    So neither can old logs hide a wrong one, nor does a wrong one stay after it is deleted.
+    """
+
+    def is_of_use(entries: list[Entry]) -> bool:
+        return any(e.places for e in entries) and (places_of(entries)["code"] >= 0).any()
+
+    gone = [entry for entry in logs if entry.gone and is_of_use([entry])]
+    if not gone or not is_of_use(present(logs)):
+        return present(logs)
+    health.notes.append(f"Logs that are no longer there, but still count: {_names(gone)}.")
+    return [entry for entry in logs if not entry.gone or entry in gone]
+
+
+def _names(entries: list[Entry]) -> str:
+    return some([Path(shown(entry.address)).name for entry in entries], 3)
+
+
 def _trips(
-    city: City,
-    store: Store,
-    logs: list[Entry],
-    listed: pl.DataFrame,
-    planned: pl.Series,
-    health: Health,
-) -> tuple[pl.DataFrame, pl.DataFrame]:
-    files = some([Path(shown(entry.address)).name for entry in logs], 3)
-    if not any(entry.places for entry in logs):
-        raise InputError("there are no trips", "Check inputs.trips.", files)
-    places = merge_places([store.read(entry.places) for entry in logs if entry.places])
-    places = match_places(places, listed, planned, city.inputs.station_aliases)
+    store: Store, logs: list[Entry], places: pl.DataFrame, planned: pl.Series, health: Health
+) -> pl.DataFrame:
     tables = [[store.path(part) for part in parts] for entry in logs for parts in entry.parts]
     found = demand_trips(tables, places, planned)
     if found.trips.is_empty():
@@ -99,14 +132,14 @@ def _trips(
         remedy = (
             "Check `area`, and that both are of one system; or pair them in inputs.station_aliases."
         )
-        raise InputError(cause, remedy, files)
+        raise InputError(cause, remedy, _names(logs))
     health.trips_read = sum(entry.rows_read for entry in logs)
     health.trips_matched = len(found.trips)
     health.first_trip_at, health.last_trip_at = found.trips["started_at"][[0, -1]]
     health.trips_dropped = dict(
         sum((Counter(entry.rejected) for entry in logs), Counter(found.dropped))
     )
-    return found.trips, places
+    return found.trips
 
 
 def _history(

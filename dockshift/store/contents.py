@@ -8,7 +8,7 @@ import polars as pl
 
 from dockshift.config.section import is_url
 from dockshift.feeds.containers import File
-from dockshift.feeds.demand_trips import merge_places, places_in
+from dockshift.feeds.demand_trips import places_in
 from dockshift.feeds.reading import Findings, Reading
 from dockshift.feeds.stations import read_stations, read_status
 from dockshift.feeds.trips import read_trips
@@ -64,7 +64,7 @@ def _add_trips(entry: Entry, batches: Iterator[tuple[int, pl.DataFrame]], store:
         places.append(places_in(batch))
         parts.setdefault(table, []).append(store.add_table("trips", batch.drop(r"^.*_(lat|lon)$")))
     entry.parts = list(parts.values())
-    entry.places = store.add_table("trips", merge_places(places)) if places else None
+    entry.places = store.add_table("trips", pl.concat(places)) if places else None
 
 
 def _archived(status: pl.DataFrame, archive: dict[str, str], store: Store) -> dict[str, str]:

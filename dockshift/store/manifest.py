@@ -11,6 +11,7 @@ Kind = Literal["stations", "status", "trips", "weather", "streets"]
 class Entry(BaseModel):
     """What was made of one file or URL. Paths are relative to the store."""
 
+    city: str = ""  # Its name and time zone, so that cities in one store stay apart.
     kind: Kind
     address: str  # A path from the city file's folder, or a URL with a hash for its secrets.
     sha256: str
@@ -24,6 +25,10 @@ class Entry(BaseModel):
     notes: list[str] = []
     gone: bool = False  # Its file was not there at the last refresh.
     failure: str | None = None  # Why the last refresh had to keep this copy.
+
+    @property
+    def key(self) -> tuple[str, Kind, str]:
+        return self.city, self.kind, self.address
 
     def files(self) -> set[str]:
         paths = (*(part for parts in self.parts for part in parts), self.places, self.rejects)

@@ -23,6 +23,11 @@ def sources(city: City, kind: Kind) -> list[str]:
     }[kind]
 
 
+def stored_name(city: City) -> str:
+    """With the zone, since what was read on another clock cannot be used."""
+    return f"{city.name} ({city.timezone})"
+
+
 def stored_address(city: City, address: str) -> str:
     """A store may be moved and shared, so paths are relative and URLs lose their secrets."""
     if not is_url(address):
@@ -40,7 +45,7 @@ def named_entries(city: City, store: Store, kind: Kind) -> list[Entry]:
     found = {
         entry.address: entry
         for source in sources(city, kind)
-        for entry in store.entries(kind)
+        for entry in store.entries(stored_name(city), kind)
         if _names(city, source, entry.address)
     }
     return list(found.values())

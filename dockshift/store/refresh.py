@@ -18,7 +18,7 @@ from dockshift.feeds.sources import Fetcher, check, expand, shown
 from dockshift.feeds.stock import stations_address, status_addresses
 from dockshift.store.contents import fill
 from dockshift.store.manifest import Entry, Kind
-from dockshift.store.named import named_entries, sources, stored_address
+from dockshift.store.named import named_entries, sources, stored_address, stored_name
 from dockshift.store.stamps import Stamps
 from dockshift.store.store import Store
 
@@ -36,7 +36,7 @@ class Refresh:
 
     def __init__(self, city: City, store: Store, stamps: Stamps, lenient: bool) -> None:
         self.city, self.store, self.stamps, self.lenient = city, store, stamps, lenient
-        self.reading = Reading.of(city)
+        self.name, self.reading = stored_name(city), Reading.of(city)
         self.fetcher = Fetcher(store.scratch, self.reading.language)
 
     def run(self) -> list[str]:
@@ -78,14 +78,14 @@ class Refresh:
 
     def _bring(self, kind: Kind, address: str) -> str | None:
         key = stored_address(self.city, address)
-        old = self.store.entry(kind, key)
+        old = self.store.entry(self.name, kind, key)
         try:
             entry = self._current(kind, address, key, old)
         except InputError as error:
             # A plan can do without weather, but not without anything else.
             if not (self.lenient and is_url(str(error.file)) and (old or kind == "weather")):
                 raise
-            entry = old or Entry(kind=kind, address=key, sha256="", settings="")
+            entry = old or Entry(city=self.name, kind=kind, address=key, sha256="", settings="")
             self.store.put(entry.model_copy(update={"failure": f"{error.file}: {error.cause}"}))
             return None
         self.store.put(entry.model_copy(update={"failure": None, "gone": False}))
@@ -113,7 +113,7 @@ class Refresh:
         assert file and digest
         if kind == "trips":
             log.info("Reading %s", Path(file.name).name)
-        entry = Entry(kind=kind, address=key, sha256=digest, settings=settings)
+        entry = Entry(city=self.name, kind=kind, address=key, sha256=digest, settings=settings)
         fill(entry, file, types, old, self.reading, self.store)
         # A live feed's bytes change with its time stamp alone.
         return kept if kept and is_url(file.name) and kept.files() == entry.files() else entry

@@ -30,20 +30,20 @@ class Store:
     def __init__(self, folder: Path) -> None:
         self.folder, self.scratch = folder, folder / ".scratch"
         self._saved = _read_manifest(folder / "manifest.json")
-        self._entries = {(entry.kind, entry.address): entry for entry in self._saved.entries}
+        self._entries = {entry.key: entry for entry in self._saved.entries}
 
     @property
     def version(self) -> int:
         return self._saved.version
 
-    def entry(self, kind: Kind, address: str) -> Entry | None:
-        return self._entries.get((kind, address))
+    def entry(self, city: str, kind: Kind, address: str) -> Entry | None:
+        return self._entries.get((city, kind, address))
 
-    def entries(self, kind: Kind) -> list[Entry]:
-        return [entry for key, entry in sorted(self._entries.items()) if key[0] == kind]
+    def entries(self, city: str, kind: Kind) -> list[Entry]:
+        return [entry for key, entry in sorted(self._entries.items()) if key[:2] == (city, kind)]
 
     def put(self, entry: Entry) -> None:
-        self._entries[entry.kind, entry.address] = entry
+        self._entries[entry.key] = entry
 
     def is_whole(self, entry: Entry) -> bool:
         return all((self.folder / name).is_file() for name in entry.files())

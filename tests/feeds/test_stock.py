@@ -152,7 +152,7 @@ def test_wrong_inputs_are_explained(tmp_path, inputs, cause):
 
 def test_limits_on_stations_and_docks(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="2,000 docks at Ash"):
-        stock_with(tmp_path, status("a", 3, 10**6), B)
+        stock_with(tmp_path, status("a", 3, 10**6), stations=[STATIONS[0] | {"capacity": 10**6}])
     monkeypatch.setattr(limits, "STATIONS", 1)
     with pytest.raises(InputError, match="limit of 1 stations"):
         stock_with(tmp_path, B)

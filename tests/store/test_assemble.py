@@ -5,7 +5,7 @@ import pytest
 
 from dockshift.config.load import read_city
 from dockshift.errors import InputError
-from tests.feeds.helpers import city_in, log, saved
+from tests.feeds.helpers import HEADER, city_in, feed, log, saved, status
 from tests.store.helpers import contents, days, ingested
 
 
@@ -79,3 +79,65 @@ def test_columbus_says_how_much_matched(reference, tmp_path):
     )
     assert data.health.trips_matched == len(raw.filter(pl.any_horizontal(at_listed)))
     assert "North Bank Park" in data.health.alerts[1]
+
+
+@pytest.mark.parametrize("spelling", ["5/{}/24", "{}/5/24"])
+def test_the_first_days_of_a_month_need_no_date_order(tmp_path, spelling):
+    dates = (spelling.format(day) for day in (2, 3, 4))
+    saved(tmp_path, HEADER + "".join(f"{d} 8:00,{d} 8:10,1,2\n" for d in dates), "trips/may.csv")
+    data = ingested(city_in(tmp_path), tmp_path)
+    assert days(data) == [2, 3, 4] and any("date_order" in note for note in data.health.notes)
+
+
+def test_a_single_day_stays_ambiguous(tmp_path):
+    saved(tmp_path, f"{HEADER}5/2/24 8:00,5/2/24 8:10,1,2\n", "trips/may.csv")
+    with pytest.raises(InputError, match="ambiguous"):
+        ingested(city_in(tmp_path), tmp_path)
+
+
+def test_another_city_in_the_same_store_does_not_inherit_trips(tmp_path):
+    first = city_in(tmp_path)
+    ingested(first, tmp_path)
+    (tmp_path / "trips/may.csv").unlink()
+    saved(tmp_path, log(9), "trips/other.csv")
+    assert days(ingested(first.model_copy(update={"name": "Other"}), tmp_path)) == [9]
+    assert days(ingested(first, tmp_path)) == [1, 2, 3, 9]
+
+
+def test_a_wrong_log_is_not_hidden_by_old_ones_and_leaves_no_trace(tmp_path):
+    city = city_in(tmp_path)
+    ingested(city, tmp_path)
+    (tmp_path / "trips/may.csv").unlink()
+    wrong = saved(tmp_path, log(5, start="X8", end="X9"), "trips/wrong.csv")
+    with pytest.raises(InputError, match="no trip matches"):
+        ingested(city, tmp_path)
+    wrong.unlink()
+    saved(tmp_path, log(4), "trips/right.csv")
+    data = ingested(city, tmp_path)
+    assert days(data) == [1, 2, 3, 4] and not data.health.alerts
+
+
+@pytest.mark.parametrize("free", [-3, "many", 900])
+def test_impossible_free_docks_give_way_to_the_capacity(tmp_path, free):
+    saved(tmp_path, feed([status("a", 3, free), status("b", 20, 0)]), "status.json")
+    data = ingested(city_in(tmp_path), tmp_path)
+    assert data.stations["docks"].to_list() == [10, 20]
+    assert "free docks" in " ".join(data.health.alerts + data.health.notes)
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells"),
+    [
+        (
+            "rental_is_station,rental_station_name,return_is_station,return_station_name",
+            "1,Ash,1,Bay",
+        ),
+        ("start station,end station", "Old Ash (001),Bay (555)"),
+        ("from,to,type", "1,2,mechanical"),
+    ],
+)
+def test_columns_and_cells_that_mislead(tmp_path, headings, cells):
+    text = f"starttime,endtime,{headings}\n2024-05-01 08:00,2024-05-01 08:10,{cells}\n"
+    saved(tmp_path, text, "trips/may.csv")
+    trips = ingested(city_in(tmp_path), tmp_path).trips
+    assert trips.select("start_station", "end_station").rows() == [("a", "b")]

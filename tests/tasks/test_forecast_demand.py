@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -19,6 +20,7 @@ from tests.demand.helpers import (
     make_data,
     utc,
 )
+from tests.demand.test_forecast import DAY, SIX_WEEKS, weather_city
 from tests.demand.test_penalty import by_matrix_exponential
 
 
@@ -50,6 +52,17 @@ def test_the_rows_run_from_shift_end_to_next_start(
         expected
     )
     assert read_notes(tmp_path / "demand.parquet") == forecast.notes(day)
+
+
+def test_weather_after_the_service_day_changes_nothing(tmp_path):
+    city, data = make_city(), weather_city(SIX_WEEKS[::4], DAY + timedelta(2))
+    later = pl.col("start") >= service_day(city, DAY).next_shift_start
+    wet = data.weather.with_columns(pl.col("precipitation_mm") + 5 * later)
+    tables = []
+    for weather in (data.weather, wet):
+        replace(data, weather=weather).write(tmp_path)
+        tables.append(pl.read_parquet(forecast_demand(city, DAY, tmp_path, tmp_path / "demand")))
+    assert tables[0].equals(tables[1])
 
 
 def test_penalties_are_exact_for_the_demand_table_in_any_order(tmp_path):
