@@ -27,7 +27,7 @@ TRIES = 3
 
 
 class Candidates(NamedTuple):
-    count: np.ndarray
+    size: np.ndarray
     trades: np.ndarray  # Each row holds the fields of two pieces.
     increase: np.ndarray
 
@@ -41,10 +41,10 @@ def new_candidates(neighbours: int) -> Candidates:
 def descend(
     instance: Instance, walk: Walk, found: Candidates, period: int, prices: Prices, rng: Generator
 ) -> None:
-    while walk.restless.count[0]:
+    while walk.restless.size[0]:
         station = pop(walk.restless)
-        truck, place = walk.index.truck[period, station], walk.index.place[period, station]
-        found.count[0] = 0
+        truck, place = walk.lookup.truck[period, station], walk.lookup.place[period, station]
+        found.size[0] = 0
         for cut in range(1 if place == 1 else place + 1, place + 2):
             _list_chains(instance, walk, found, period, truck, cut, prices)
             _list_short_trades(walk, found, period, truck, cut)
@@ -56,17 +56,17 @@ def descend(
 def _make_best(
     instance: Instance, walk: Walk, found: Candidates, period: int, prices: Prices, rng: Generator
 ) -> None:
-    for row in range(found.count[0]):
+    for row in range(found.size[0]):
         one, two = _pieces(found, row)
         found.increase[row] += least_increase(instance, walk, period, one, two, prices)
     for _ in range(TRIES):
         best = 0
-        for row in range(found.count[0]):
+        for row in range(found.size[0]):
             best = row if found.increase[row] < found.increase[best] else best
         one, two = _pieces(found, best)
         noise = 1e-10 * priced_route(walk.current, one.truck, period, prices)
         noise += 1e-10 * priced_route(walk.current, two.truck, period, prices)
-        if not found.count[0] or found.increase[best] >= -noise:
+        if not found.size[0] or found.increase[best] >= -noise:
             return
         trade(instance, walk, period, one, two, rng)
         if trial_increase(instance, walk, prices) < -noise - 1e-9:
@@ -90,7 +90,7 @@ def _list_chains(
 
     As in Lin and Kernighan's method, a chain of replacements goes on only while it gains.
     """
-    travel, index, stops = instance.travel, walk.index, walk.current.stops
+    travel, index, stops = instance.travel, walk.lookup, walk.current.stops
     left, right = stops[truck, period, cut - 1], stops[truck, period, cut]
     first_gain = travel[left, right] + _curable(instance, walk, period, truck, prices)
     for second in walk.closest[left]:
@@ -136,7 +136,7 @@ def _list_short_trades(walk: Walk, found: Candidates, period: int, truck: int, c
     """Swaps and reversals that bring a close station to the cut."""
     end = walk.current.size[truck, period] + 1
     for station in walk.closest[walk.current.stops[truck, period, cut - 1], :CLOSE]:
-        other, place = walk.index.truck[period, station], walk.index.place[period, station]
+        other, place = walk.lookup.truck[period, station], walk.lookup.place[period, station]
         if other == truck:
             low, high = min(cut, place + 1), max(cut, place + 1)
             _add(found, Piece(truck, low, high, 1), Piece(truck, high, high, 0))
@@ -167,7 +167,7 @@ def _list_truck_changes(
         _add(found, Piece(truck, 1, end, 0), whole)
     if place == end - 1 and instance.end[truck] == ANY_DEPOT and len(instance.depots) > 1:
         _add(found, Piece(truck, end, end, 0), Piece(truck, end, end, 0))
-        found.increase[found.count[0] - 1] = -np.inf  # The estimate knows only the present depot.
+        found.increase[found.size[0] - 1] = -np.inf  # The estimate knows only the present depot.
 
 
 @inner_kernel
@@ -183,11 +183,11 @@ def _add(found: Candidates, one: Piece, two: Piece) -> None:
     if two.stop <= one.begin:
         one, two = two, one
     if one.truck != two.truck or one.stop <= two.begin:
-        row = found.count[0]
+        row = found.size[0]
         for field in range(4):
             found.trades[row, field], found.trades[row, 4 + field] = one[field], two[field]
         found.increase[row] = 0
-        found.count[0] += 1
+        found.size[0] += 1
 
 
 @inner_kernel

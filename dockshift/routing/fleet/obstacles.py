@@ -80,7 +80,7 @@ def _shortest_routes(instance: Instance, period: int) -> np.ndarray:
     limited = np.flatnonzero(np.isfinite(instance.max_travel))
     if len(limited):
         out, home = depot_distances(instance)
-        for truck in limited:
+        for truck in limited.tolist():
             starts = np.isin(instance.depots, possible_starts(instance, truck, period))
             ends = np.isin(instance.depots, allowed_ends(instance, truck))
             shortest[truck] = out[starts].min(axis=0) + home[ends].min(axis=0)

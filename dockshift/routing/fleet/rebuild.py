@@ -31,7 +31,7 @@ def ruin(instance: Instance, walk: Walk, period: int, rng: Generator) -> int:
     whole_route = rng.random() < 0.05
     for rank in range(walk.closest.shape[1] + 1):
         station = walk.closest[centre, rank - 1] if rank else centre
-        truck, place = walk.index.truck[period, station], walk.index.place[period, station]
+        truck, place = walk.lookup.truck[period, station], walk.lookup.place[period, station]
         if truck == UNROUTED:
             continue
         size = walk.trial.size[truck, period]
@@ -40,7 +40,7 @@ def ruin(instance: Instance, walk: Walk, period: int, rng: Generator) -> int:
             length = size
         begin = min(max(place - below(rng, length), 1), size - length + 1)
         for removed in walk.trial.stops[truck, period, begin : begin + length]:
-            walk.removed[count], walk.index.truck[period, removed] = removed, UNROUTED
+            walk.removed[count], walk.lookup.truck[period, removed] = removed, UNROUTED
             count += 1
         _delete(walk.trial, truck, period, begin, length)
         _update(instance, walk, truck, period)
@@ -78,8 +78,8 @@ def _cheapest_place(
         if which < neighbours:
             neighbour = walk.closest[station, which]
             truck, place = (
-                walk.index.truck[period, neighbour],
-                walk.index.place[period, neighbour] + after,
+                walk.lookup.truck[period, neighbour],
+                walk.lookup.place[period, neighbour] + after,
             )
             if truck == UNROUTED:
                 continue
@@ -112,7 +112,7 @@ def _update(instance: Instance, walk: Walk, truck: int, period: int) -> None:
     measure_truck(instance, walk.trial, truck, period)
     for place in range(1, walk.trial.size[truck, period] + 1):
         station = walk.trial.stops[truck, period, place]
-        walk.index.truck[period, station], walk.index.place[period, station] = truck, place
+        walk.lookup.truck[period, station], walk.lookup.place[period, station] = truck, place
 
 
 @inner_kernel

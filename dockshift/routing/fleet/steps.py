@@ -53,7 +53,7 @@ def advance(
 ) -> None:
     periods = len(instance.surplus)
     # The first call begins by routing each period's stations.
-    unbuilt = periods if walk.index.truck[0, instance.stations[0]] == UNROUTED else 0
+    unbuilt = periods if walk.lookup.truck[0, instance.stations[0]] == UNROUTED else 0
     for period in range(periods):
         for truck in range(len(instance.start)):
             index_route(instance, walk, truck, period)
@@ -76,7 +76,7 @@ def advance(
 def _shake(
     instance: Instance, walk: Walk, period: int, building: bool, prices: Prices, rng: Generator
 ) -> None:
-    while walk.restless.count[0]:
+    while walk.restless.size[0]:
         pop(walk.restless)
     if building or rng.random() < RUIN_SHARE:
         count = len(instance.stations) if building else ruin(instance, walk, period, rng)
@@ -101,7 +101,7 @@ def _shake(
 def _random_piece(walk: Walk, period: int, centre: int, rng: Generator) -> Piece:
     """A piece that begins close to the centre; now and then any truck's whole route."""
     station = walk.closest[centre, below(rng, walk.closest.shape[1])]
-    truck, begin = walk.index.truck[period, station], walk.index.place[period, station]
+    truck, begin = walk.lookup.truck[period, station], walk.lookup.place[period, station]
     length = 1 + int(LONGEST_PIECE * rng.random() ** 2)
     if rng.random() < 0.05:
         truck, begin, length = below(rng, len(walk.current.size)), 1, len(walk.removed)
@@ -115,9 +115,9 @@ def _keep_or_undo(
 ) -> None:
     excess = depot_excess(instance, walk.origin)
     increase = prices.bike * (walk.figures[DEPOT_EXCESS] - excess)
-    for truck in walk.moved.items[: walk.moved.count[0]]:
+    for truck in walk.moved.items[: walk.moved.size[0]]:
         increase += priced(walk.current, truck, prices) - priced(walk.origin, truck, prices)
-    while walk.moved.count[0]:
+    while walk.moved.size[0]:
         truck = pop(walk.moved)
         if increase < threshold:
             copy_truck(walk.current, walk.origin, truck)

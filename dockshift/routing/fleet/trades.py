@@ -94,10 +94,10 @@ def _driving_cost(
                 stops[piece.truck, period, piece.stop - 1],
             )
             if piece.reverse:
-                travel += walk.index.backward[period, last] - walk.index.backward[period, first]
+                travel += walk.lookup.backward[period, last] - walk.lookup.backward[period, first]
                 first, last = last, first
             else:
-                travel += walk.index.forward[period, last] - walk.index.forward[period, first]
+                travel += walk.lookup.forward[period, last] - walk.lookup.forward[period, first]
             travel += instance.travel[here, first]
             here = last
     if here == start:
@@ -112,7 +112,7 @@ def _least_load_cost(
     instance: Instance, walk: Walk, period: int, pieces: Pieces, prices: Prices
 ) -> float:
     """The carrying cost, and the overload between the route's fullest and emptiest points."""
-    index, cost = walk.index, 0.0
+    index, cost = walk.lookup, 0.0
     for kind in range(instance.capacity.shape[1]):
         gain = lowest = highest = gain_sum = 0
         legs = 1

@@ -36,7 +36,7 @@ class Index(NamedTuple):
 class Pending(NamedTuple):
     """A set of small numbers, kept as a stack."""
 
-    count: np.ndarray
+    size: np.ndarray
     items: np.ndarray
     holds: np.ndarray
 
@@ -48,7 +48,7 @@ class Walk(NamedTuple):
     current: Schedule
     trial: Schedule
     best: Schedule
-    index: Index
+    lookup: Index
     touched: Pending
     moved: Pending
     restless: Pending  # Stations with a new neighbour, around which a move may pay.
@@ -87,14 +87,14 @@ def _new_pending(size: int) -> Pending:
 @inner_kernel
 def push(pending: Pending, item: int) -> None:
     if not pending.holds[item]:
-        pending.items[pending.count[0]], pending.holds[item] = item, True
-        pending.count[0] += 1
+        pending.items[pending.size[0]], pending.holds[item] = item, True
+        pending.size[0] += 1
 
 
 @inner_kernel
 def pop(pending: Pending) -> int:
-    pending.count[0] -= 1
-    item = pending.items[pending.count[0]]
+    pending.size[0] -= 1
+    item = pending.items[pending.size[0]]
     pending.holds[item] = False
     return item
 
@@ -102,20 +102,20 @@ def pop(pending: Pending) -> int:
 @inner_kernel
 def trial_increase(instance: Instance, walk: Walk, prices: Prices) -> float:
     increase = prices.bike * (depot_excess(instance, walk.trial) - walk.figures[DEPOT_EXCESS])
-    for truck in walk.touched.items[: walk.touched.count[0]]:
+    for truck in walk.touched.items[: walk.touched.size[0]]:
         increase += priced(walk.trial, truck, prices) - priced(walk.current, truck, prices)
     return increase
 
 
 @inner_kernel
 def reject_trial(walk: Walk) -> None:
-    while walk.touched.count[0]:
+    while walk.touched.size[0]:
         copy_truck(walk.current, walk.trial, pop(walk.touched))
 
 
 @inner_kernel
 def accept_trial(instance: Instance, walk: Walk, period: int) -> None:
-    while walk.touched.count[0]:
+    while walk.touched.size[0]:
         truck = pop(walk.touched)
         copy_truck(walk.trial, walk.current, truck)
         index_route(instance, walk, truck, period)
@@ -126,7 +126,7 @@ def accept_trial(instance: Instance, walk: Walk, period: int) -> None:
 @inner_kernel
 def index_route(instance: Instance, walk: Walk, truck: int, period: int) -> None:
     index, stops, size = (
-        walk.index,
+        walk.lookup,
         walk.current.stops[truck, period],
         walk.current.size[truck, period],
     )

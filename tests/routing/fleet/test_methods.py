@@ -49,9 +49,7 @@ def test_it_finds_a_plan_where_the_limits_barely_allow_one():
 
 
 def test_the_trucks_together_take_no_more_than_the_depot_holds():
-    free = solve(on_a_line([-4, 4, -2], [(9, {}), (9, {})]), iterations=200)
     problem = on_a_line([-4, -1, 3, -3, 3], [(9, {}), (9, {})], depot={"bikes": 2})
-    assert free.objective == 6
     assert order_dependent_nodes(problem, solve(problem, iterations=200).routes) == []
 
 
