@@ -20,10 +20,10 @@ from dockshift.routing.plan import Plan, Route, read_plan
 from dockshift.routing.problem import Problem, read_problem
 from dockshift.routing.shortage.search import search
 from dockshift.routing.zones import split
+from tasks.solve_zones import ZONES_SHARE_BEFORE_BORDERS
 
 ORTOOLS_MODEL = Path(__file__).with_name("ortools_shortage.py")
 SMALL_STATIONS, SMALL_LIMIT_S, LARGE_LIMIT_S = 300, 10.0, 60.0
-ZONES_SHARE = 0.5
 
 
 def checked_plan(problem: Problem, plan_file: Path, *command: object) -> tuple[Plan | None, Run]:
@@ -46,6 +46,13 @@ def gap(name: str, objective: float | None) -> float | None:
 
 def percent(share: float | None) -> str:
     return "no plan" if share is None else f"{round(100 * share, 2) + 0:.2f}%"
+
+
+def peer_gap(name: str, plan: Plan | None, run: Run) -> str:
+    """A formulation that is too large hands over to our search, whose plan is not the peer's."""
+    if "The search planned" in " ".join(line for _, line in run.progress):
+        return "too large"
+    return percent(gap(name, plan.objective if plan and plan.routes else None))
 
 
 def problems(arguments: argparse.Namespace) -> Iterator[tuple[str, Path, float]]:
@@ -71,7 +78,7 @@ def comparison(arguments: argparse.Namespace, plan_file: Path) -> Iterator[list[
         ours, run = checked_plan(problem, plan_file, *solve, *chosen)
         if not ours or ours.objective is None or ours.lower_bound is None:
             sys.exit(f"{arguments.method} wrote no plan with a bound for {name}.")
-        peers = [checked_plan(problem, plan_file, *commands[peer])[0] for peer in arguments.peers]
+        peers = [checked_plan(problem, plan_file, *commands[peer]) for peer in arguments.peers]
         gaps.append(gap(name, ours.objective) or 0.0)
         yield [
             name,
@@ -81,7 +88,7 @@ def comparison(arguments: argparse.Namespace, plan_file: Path) -> Iterator[list[
             percent((ours.objective - ours.lower_bound) / ours.objective),
             f"{run.wall_s:.1f}",
             f"{run.peak_gb:.2f}",
-            *(percent(gap(name, plan.objective if plan else None)) for plan in peers),
+            *(peer_gap(name, *outcome) for outcome in peers),
         ]
     if gaps:
         yield ["Mean", "", "", percent(sum(gaps) / len(gaps)), *[""] * (3 + len(arguments.peers))]
@@ -102,10 +109,12 @@ def zoning(arguments: argparse.Namespace) -> Iterator[list[str]]:
     for name, file, limit_s in problems(arguments):
         problem = read_problem(file)
         if len(zones := split(problem)) > 1:
-            start = by_zones(zones, options, limit_s * ZONES_SHARE)
+            start = by_zones(zones, options, limit_s * ZONES_SHARE_BEFORE_BORDERS)
             plans = (
                 by_zones(zones, options, limit_s),
-                search(problem, options, Budget.of(limit_s * (1 - ZONES_SHARE)), start),
+                search(
+                    problem, options, Budget.of(limit_s * (1 - ZONES_SHARE_BEFORE_BORDERS)), start
+                ),
                 search(problem, options, Budget.of(limit_s)),
             )
             gaps = (gap(name, scored_plan(problem, routes).objective) for routes in plans)
