@@ -16,8 +16,7 @@ stages:
       - dockshift/feeds/schemas.py
       - dockshift/feeds/text.py
       - dockshift/files.py
-      - dockshift/roads/osm.py
-      - dockshift/roads/places.py
+      - dockshift/geo.py
       - dockshift/routing/budget.py
       - dockshift/routing/options.py
       - dockshift/service_day.py
@@ -65,6 +64,7 @@ stages:
       - dockshift/feeds/vocabulary.py
       - dockshift/feeds/weather.py
       - dockshift/files.py
+      - dockshift/geo.py
       - dockshift/roads
       - dockshift/routing/budget.py
       - dockshift/routing/options.py
@@ -118,6 +118,7 @@ stages:
       - dockshift/feeds/vocabulary.py
       - dockshift/feeds/weather.py
       - dockshift/files.py
+      - dockshift/geo.py
       - dockshift/roads
       - dockshift/routing/budget.py
       - dockshift/routing/options.py
@@ -232,6 +233,7 @@ stages:
       - dockshift/feeds/values.py
       - dockshift/feeds/vocabulary.py
       - dockshift/files.py
+      - dockshift/geo.py
       - dockshift/night
       - dockshift/roads/driving.py
       - dockshift/routing/apportion.py
@@ -315,6 +317,7 @@ stages:
       - dockshift/feeds/schemas.py
       - dockshift/feeds/text.py
       - dockshift/files.py
+      - dockshift/geo.py
       - dockshift/provenance.py
       - dockshift/publish/geodata.py
       - dockshift/publish/manifest.py

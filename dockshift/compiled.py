@@ -1,5 +1,6 @@
 """The `kernel` decorator: numba compilation with a cache that cannot go stale."""
 
+import contextlib
 import hashlib
 import inspect
 import logging
@@ -21,10 +22,10 @@ log = logging.getLogger(__name__)
 def kernel(function: Function, inline: str = "never") -> Function:
     """Compile a function on first use. It releases the GIL, so threads run it in parallel."""
     configured = numba.config.CACHE_DIR
-    # numba reads the setting once, here, for each function.
-    numba.config.CACHE_DIR = str(_cache_folder(Path(inspect.getfile(function)).parent, configured))
+    folder = _cache_folder(Path(inspect.getfile(function)).parent, configured)
+    numba.config.CACHE_DIR = str(folder)  # numba reads it once, here, for each function.
     try:
-        compile_ = numba.njit(cache=True, nogil=True, error_model="numpy", inline=inline)
+        compile_ = numba.njit(cache=bool(folder), nogil=True, error_model="numpy", inline=inline)
         return cast(Function, compile_(function))
     finally:
         numba.config.CACHE_DIR = configured
@@ -42,20 +43,22 @@ def inner_kernel(function: Function) -> Function:
 
 
 @cache
-def _cache_folder(package: Path, configured: str) -> Path:
+def _cache_folder(package: Path, configured: str) -> Path | None:
     """A folder named for all the kernels of a package.
 
     numba notices a change to a kernel's own file, but not to the files of the kernels it calls.
     """
     sources = (path.read_bytes() for path in sorted(package.glob("*.py")))
     digest = hashlib.sha256(b"".join(text for text in sources if b"dockshift.compiled" in text))
-    if configured:
-        root = Path(configured)
-    elif os.access(package, os.W_OK):
-        root = package / "__pycache__"
-    else:
-        root = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "dockshift"
-    return root / f"kernels-{digest.hexdigest()[:12]}"
+    own = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    for root in filter(None, (configured, package / "__pycache__", Path(own, "dockshift"))):
+        folder = Path(root, f"kernels-{digest.hexdigest()[:12]}")
+        with contextlib.suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            if os.access(folder, os.W_OK):
+                return folder
+    log.warning("No folder can keep the compiled kernels. Set XDG_CACHE_HOME to a writable one.")
+    return None
 
 
 class _CompileWatch(event.Listener):

@@ -8,9 +8,11 @@ import os
 import uuid
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
+
+from pydantic_core import from_json
 
 from dockshift.errors import InputError
 
@@ -48,6 +50,8 @@ def _read_at_most(file: io.BufferedIOBase, count: int) -> bytes:
 def read_json(path: Path, limit_bytes: int = MAX_JSON_BYTES) -> Any:
     """A JSON file, plain or gzipped, in UTF-8, UTF-16 or UTF-32."""
     raw = read_bytes(path, limit_bytes)
+    with suppress(ValueError):
+        return from_json(raw)  # Twice as quick, but it reads only UTF-8 and explains less.
     try:
         return json.loads(raw)
     except json.JSONDecodeError as error:
@@ -62,10 +66,21 @@ def read_json(path: Path, limit_bytes: int = MAX_JSON_BYTES) -> Any:
         raise InputError(cause, "Check that it is the right file.", path) from None
 
 
+def writable(path: Path) -> Path:
+    """Where the file really goes, with its folder made; an InputError if it cannot be written."""
+    target = path.resolve()
+    if target.exists() and not target.is_file():
+        raise InputError("is a folder or a device", "Name a regular file.", path)
+    target.parent.mkdir(parents=True, exist_ok=True)
+    if not os.access(target.parent, os.W_OK):
+        raise InputError("its folder is read-only", "Choose another place.", path)
+    return target
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a path to write to. It takes the place of `path` only if the block succeeds."""
-    path.parent.mkdir(parents=True, exist_ok=True)
+    path = writable(path)
     draft = path.with_name(f".{uuid.uuid4().hex[:8]}.{path.name}")
     try:
         yield draft

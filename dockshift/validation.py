@@ -1,5 +1,6 @@
 """Pydantic's findings, reworded as one message with a place, a cause and a remedy."""
 
+from collections import Counter
 from collections.abc import Iterable
 from difflib import get_close_matches
 from pathlib import Path
@@ -39,6 +40,13 @@ def suggest(word: str, choices: Iterable[str]) -> str:
         return f"Did you mean '{by_lower[close[0]]}'?"
     shown = list(by_lower.values())
     return f"Use one of: {', '.join(shown[:25])}{', …' if len(shown) > 25 else '.'}"
+
+
+def require_distinct(kind: str, ids: Iterable[str]) -> None:
+    """For validators: a ValueError if two of a kind share an id."""
+    for name, count in Counter(ids).items():
+        if count > 1:
+            raise ValueError(f"{count} {kind} have the id '{name}'. Rename all but one.")
 
 
 def _place(location: tuple[int | str, ...]) -> str:

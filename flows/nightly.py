@@ -29,6 +29,7 @@ from tasks.workspace import Workspace, temporary_workspace
 
 # A zone's solver counts as hung this long after its time is up.
 HANG_GRACE_S = 15
+COMPILE_LIMIT_S = 600
 log = logging.getLogger(__name__)
 
 
@@ -53,14 +54,17 @@ def nightly_flow(
         temporary_workspace(out) as work,
         open_pool(city) as pool,
     ):
+        # Each zone has a truck, so no more workers than that are needed.
+        workers = min(pool.slots, max(1, sum(group.count for group in city.trucks)))
         warming = [
-            pool.submit("load-solver", partial(warm_up, city.model)) for _ in range(pool.slots)
+            pool.submit("load-solver", partial(warm_up, city.model), COMPILE_LIMIT_S)
+            for _ in range(workers)
         ]
         if refresh:
             as_task(refresh_store)(city, out / "store", lenient=True)
         _prepare_problem(city, day, out / "store", work)
         for future in warming:
-            future.wait()
+            future.wait(COMPILE_LIMIT_S)
         _solve(city, pool, work)
         log.info("Checking and publishing the plan")
         published = as_task(publish)(city, day, work, out, pool.alerts)
@@ -69,7 +73,7 @@ def nightly_flow(
 
 
 def _prepare_problem(city: City, day: date, store: Path, work: Workspace) -> None:
-    as_task(ingest)(city, store, work.data)
+    as_task(ingest)(city, store, work.data, day)
     as_task(check_freshness)(city, day, work.data)
     as_task(build_driving)(city, work.data, store, work.driving)
     as_task(forecast_demand)(city, day, work.data, work.demand)

@@ -11,9 +11,12 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from importlib import import_module
 
+import httpx
+
+from dockshift.download import public_url
 from dockshift.errors import DockshiftError
 
 LOOPBACK = "127.0.0.1"
@@ -47,20 +50,31 @@ def prefect_session(preload: str = "prefect.main") -> Iterator[None]:
     if not os.environ.get("DOCKSHIFT_DEBUG"):
         os.environ.update(QUIET)
     url = os.environ.get("PREFECT_API_URL")
-    if url and server_answers(url):
-        yield
-        return
-    if url:
-        log.warning("The Prefect server at %s does not answer, so it will not list this run", url)
-    with _private_server(preload):
-        yield
+    with ExitStack() as stack:
+        if not url or not server_answers(url):
+            if url:
+                log.warning(
+                    "No Prefect server lets us in at %s, so none lists this run", public_url(url)
+                )
+            stack.enter_context(_private_server(preload))
+        try:
+            yield
+        except httpx.HTTPError as error:  # The feeds' own are InputErrors by now.
+            cause = f"Prefect's server failed during the run ({type(error).__name__})"
+            raise DockshiftError(f"{cause}. Check it and its disk, then run again.") from None
 
 
 def server_answers(api_url: str) -> bool:
-    import httpx
-
+    """Whether it is Prefect's API, and takes the password or key in the environment."""
+    user, colon, password = os.environ.get("PREFECT_API_AUTH_STRING", "").partition(":")
+    key = os.environ.get("PREFECT_API_KEY")
     try:
-        return not httpx.get(f"{api_url.rstrip('/')}/health", timeout=10).is_server_error
+        return httpx.post(
+            f"{api_url.rstrip('/')}/flows/count",
+            auth=(user, password) if colon else None,
+            headers={"Authorization": f"Bearer {key}"} if key else None,
+            timeout=30,
+        ).is_success
     except (httpx.HTTPError, httpx.InvalidURL):
         return False
 
@@ -72,6 +86,7 @@ def _private_server(preload: str) -> Iterator[None]:
     with tempfile.TemporaryDirectory(prefix="dockshift-", ignore_cleanup_errors=True) as home:
         with socket.create_server((LOOPBACK, 0)) as listener:
             password = f"dockshift:{secrets.token_hex(16)}"
+            os.environ.pop("PREFECT_API_KEY", None)
             os.environ.update(
                 PREFECT_HOME=home,
                 PREFECT_API_URL=f"http://{LOOPBACK}:{listener.getsockname()[1]}/api",

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from dockshift.download import public_url
 from dockshift.errors import DockshiftError, InputError
 from flows.runtime import LOOPBACK, server_answers
 
@@ -22,8 +23,8 @@ def lasting_server(home: Path, host: str, port: int) -> Iterator[None]:
     """The operator's server if PREFECT_API_URL names one; else ours, with its history in `home`."""
     if url := os.environ.get("PREFECT_API_URL"):
         if not server_answers(url):
-            remedy = "Start it, or unset PREFECT_API_URL to have Dockshift start one."
-            raise InputError("no Prefect server answers there", remedy, url)
+            remedy = "Start it, check PREFECT_API_AUTH_STRING, or unset PREFECT_API_URL."
+            raise InputError("no Prefect server lets us in there", remedy, public_url(url))
         yield
         return
     try:

@@ -5,6 +5,7 @@ import multiprocessing
 import os
 import signal
 import threading
+import time
 import traceback
 from collections.abc import Callable
 from multiprocessing.connection import Connection
@@ -64,7 +65,8 @@ class Worker:
                 self._process = None
 
     def _reply(self, timeout_s: float | None) -> tuple[str, Any]:
-        while self._pipe.poll(timeout_s):
+        deadline = timeout_s and time.monotonic() + timeout_s
+        while self._pipe.poll(deadline and max(0, deadline - time.monotonic())):
             kind, value = self._pipe.recv()
             if kind != "log":
                 return kind, value

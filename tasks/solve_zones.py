@@ -9,7 +9,7 @@ from pathlib import Path
 
 from dockshift.config.city import City
 from dockshift.routing.budget import Budget
-from dockshift.routing.check import order_dependent_nodes
+from dockshift.routing.check import order_dependent_nodes, scored_plan
 from dockshift.routing.merge import merge
 from dockshift.routing.options import Options
 from dockshift.routing.plan import read_plan, write_plan
@@ -17,9 +17,10 @@ from dockshift.routing.problem import read_problem
 from dockshift.routing.solve import solve
 from tasks.notes import read_notes, write_notes
 
-# Of the time limit, what the zones get when the border pass, or only the bound, must follow.
-ZONES_SHARE_BEFORE_BORDERS = 0.4
-ZONES_SHARE_BEFORE_BOUND = 0.9
+# The zones' share of the time. The border pass searches anew, and gains little from a finer start.
+SEARCH_SHARE_BEFORE_BORDERS = 0.15
+HIGHS_SHARE_BEFORE_BORDERS = 0.7
+SHARE_BEFORE_BOUND = 0.9
 FALLBACK_S = 5.0
 log = logging.getLogger(__name__)
 
@@ -28,7 +29,10 @@ def zone_options(city: City, budget: Budget, zones: int, slots: int) -> Options:
     """Each zone's time and cores, when `slots` of them are solved at once."""
     share = 1.0
     if zones > 1 and city.model == "shortage":
-        share = ZONES_SHARE_BEFORE_BORDERS if _crosses_borders(city) else ZONES_SHARE_BEFORE_BOUND
+        share = SHARE_BEFORE_BOUND
+        if _crosses_borders(city):
+            searching = city.solver.method == "search"
+            share = SEARCH_SHARE_BEFORE_BORDERS if searching else HIGHS_SHARE_BEFORE_BORDERS
     seconds = max(budget.remaining_s * share / math.ceil(zones / slots), 1e-3)
     limits = {
         "time_limit_s": None if math.isinf(seconds) else seconds,
@@ -58,9 +62,9 @@ def solve_zone(zone: Path, options: Options, out: Path) -> Path:
 def solve_by_search(zone: Path, options: Options, out: Path, failure: str) -> Path:
     """The fallback for a zone whose solver failed."""
     problem = read_problem(zone)
-    alert = f"{problem.name}: the solver failed, so a short search planned this zone. {failure}"
+    alert = f"{problem.name}: the solver gave no usable plan, so a short search did. {failure}"
     log.warning(alert)
-    seconds = options.time_limit_s and min(options.time_limit_s, FALLBACK_S)
+    seconds = options.time_limit_s and min(options.time_limit_s / 2, FALLBACK_S)
     quick = options.model_dump() | {"method": "search", "time_limit_s": seconds}
     write_plan(solve(problem, **quick), out)
     write_notes(out, [alert])
@@ -74,10 +78,15 @@ def merge_zones(
     if len(plans) > 1:
         log.info("Joining %d zones", len(plans))
     whole = read_problem(problem / "problem.json")
-    write_plan(
-        merge(whole, [*map(read_plan, plans)], city.solver, budget, _crosses_borders(city)), out
-    )
-    write_notes(out, (note for plan in plans for note in read_notes(plan)))
+    zones, alerts = [*map(read_plan, plans)], [note for plan in plans for note in read_notes(plan)]
+    try:
+        merged = merge(whole, zones, city.solver, budget, _crosses_borders(city))
+    except Exception as failure:
+        merged = scored_plan(whole, (route for zone in zones for route in zone.routes))
+        alerts.append(f"The pass over the whole city failed, so the zones' plans stand. {failure}")
+        log.warning(alerts[-1])
+    write_plan(merged, out)
+    write_notes(out, alerts)
     return out
 
 

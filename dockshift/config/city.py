@@ -1,7 +1,6 @@
 """The city file as a whole."""
 
 import re
-from collections import Counter
 from pathlib import Path
 from typing import Literal, Self
 from zoneinfo import ZoneInfo, available_timezones
@@ -17,7 +16,7 @@ from dockshift.config.operations import Operations, Schedules
 from dockshift.config.section import Section, Source
 from dockshift.config.zones import Targets, Zones
 from dockshift.routing.options import METHODS, ModelName, Options
-from dockshift.validation import suggest
+from dockshift.validation import require_distinct, suggest
 
 ANY_DEPOT = "any"
 
@@ -85,16 +84,21 @@ class City(Section):
     @model_validator(mode="after")
     def _names_agree(self) -> Self:
         depots = [depot.id for depot in self.depots]
-        trucks = [name for group in self.trucks for name in group.names]
-        for kind, names in (("depots", depots), ("trucks", trucks)):
-            for name, count in Counter(names).items():
-                if count > 1:
-                    raise ValueError(f"{count} {kind} have the id '{name}'. Rename all but one.")
+        require_distinct("depots", depots)
+        require_distinct("trucks", (name for group in self.trucks for name in group.names))
         for group in self.trucks:
             for place in (group.start, None if group.end == ANY_DEPOT else group.end):
                 if place is not None and place not in depots:
                     cause = f"truck '{group.id}' uses the unknown depot '{place}'"
                     raise ValueError(f"{cause}. {suggest(place, depots)}")
+        return self
+
+    @model_validator(mode="after")
+    def _sections_agree(self) -> Self:
+        if any(group.zone for group in self.trucks) and not self.zones.table:
+            raise ValueError("a truck has a zone, but there are none. Give zones.table.")
+        if self.targets.table and self.model == "shortage":
+            raise ValueError("the shortage model has no use for targets.table. Set model: targets.")
         if self.schedules.dispatch != "off" and not self.dispatch.positions:
             raise ValueError(
                 "scheduled dispatch needs the vans' positions. Set dispatch.positions."

@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from dockshift.config.section import ClockTime, Section
 
@@ -44,11 +44,6 @@ class Demand(Section):
         True, description="Add the riders whom an empty or full station kept out of the log."
     )
     events: tuple[Event, ...] = Field((), description="Factors for stations, days or hours.")
-
-    @field_validator("country", mode="before")
-    @classmethod
-    def _norway_is_a_country(cls, code: object) -> object:
-        return "NO" if code is False else code  # YAML reads a bare NO as false.
 
 
 class Penalty(Section):

@@ -1,12 +1,12 @@
 """The city file's `dispatch`: vans that work through the day."""
 
-from collections import Counter
 from datetime import time
 
 from pydantic import Field, field_validator
 
 from dockshift.config.fleet import TruckGroup
 from dockshift.config.section import ClockTime, Section, Source
+from dockshift.validation import require_distinct
 
 
 class Dispatch(Section):
@@ -31,7 +31,5 @@ class Dispatch(Section):
     @field_validator("vans")
     @classmethod
     def _names_differ(cls, vans: tuple[TruckGroup, ...] | None) -> tuple[TruckGroup, ...] | None:
-        for name, count in Counter(name for group in vans or () for name in group.names).items():
-            if count > 1:
-                raise ValueError(f"{count} vans have the id '{name}'. Rename all but one.")
+        require_distinct("vans", (name for group in vans or () for name in group.names))
         return vans

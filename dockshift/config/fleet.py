@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from dockshift.config.section import ClockTime, Section
 
+MAX_SHIFT_HOURS = 22
 Capacity = Annotated[int, Field(ge=1, le=10_000)]
 
 
@@ -22,8 +23,10 @@ class Depot(Section):
 
     @model_validator(mode="after")
     def _holds_its_bikes(self) -> Self:
-        if self.capacity is not None and (self.bikes is None or self.bikes > self.capacity):
-            raise ValueError("its bikes exceed its capacity. Give 'bikes', at most 'capacity'.")
+        if self.capacity is not None and self.bikes is None:
+            raise ValueError("it has a capacity but unlimited bikes. Give 'bikes' too.")
+        if self.capacity is not None and (self.bikes or 0) > self.capacity:
+            raise ValueError("its bikes exceed its capacity. Correct either.")
         return self
 
 
@@ -57,7 +60,7 @@ class Shift(Section):
     """The night's work. One that starts at noon or later starts on the eve of the service day."""
 
     start: ClockTime = Field(description="On the city's clock.")
-    hours: float = Field(gt=0, le=22, description="Its length in elapsed hours.")
+    hours: float = Field(gt=0, le=MAX_SHIFT_HOURS, description="Its length in elapsed hours.")
 
 
 class Handling(Section):

@@ -15,11 +15,6 @@ class Schedules(Section):
     refresh: str = Field("*/15 * * * *", description="Each run archives a status snapshot.")
     dispatch: str = Field("off", description="For example `*/5 6-21 * * *`.")
 
-    @field_validator("*", mode="before")
-    @classmethod
-    def _yaml_reads_off_as_false(cls, line: object) -> object:
-        return "off" if line is False else line
-
 
 class Operations(Section):
     """Where work runs, and who hears of a failure."""

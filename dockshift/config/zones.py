@@ -11,8 +11,8 @@ class Zones(Section):
     trucks_per_zone: int | None = Field(
         None,
         ge=1,
-        description="For the zones that Dockshift draws. By default 2, but 1 in `fleet` if no "
-        "truck has a fixed cost. Always 1 in `targets`.",
+        description="For the zones that Dockshift draws. By default 2. In `fleet`, all of a "
+        "depot's trucks if any has a fixed cost, and else 1. Always 1 in `targets`.",
     )
     table: Source | None = Field(
         None,

@@ -12,13 +12,13 @@ import polars as pl
 from dockshift.errors import InputError
 from dockshift.feeds.text import fold
 from dockshift.feeds.vocabulary import STREET_WORDS
+from dockshift.geo import METRES_PER_DEGREE
 from dockshift.validation import suggest
 
 SAME_PLACE_M = 40  # Enough by itself.
 MOVED_WITH_ID_M = 300  # With the same id and another name.
 MOVED_WITH_NAME_M = 1_000  # With the same name and another id.
 ID_COLUMNS = ("station", "short_name", "other_id")
-_METRES_PER_DEGREE = 111_195
 _LEADING_CODE = re.compile(
     r"^\(?((?:[a-z]{1,4}-)?\d+[a-z]?)(?:\)|\.|\s*[-–:]\s|(?<=\d{3})\s)\s*(.+)"
 )
@@ -120,7 +120,7 @@ class Directory:
                 return Match(self.ids[named[0]], "name")
             return Match(self.ids[numbered[0]], "id") if numbered else Match(None, None)
         east = (self._lon - place.lon) * math.cos(math.radians(place.lat))
-        distance_m = np.hypot(self._lat - place.lat, east) * _METRES_PER_DEGREE
+        distance_m = np.hypot(self._lat - place.lat, east) * METRES_PER_DEGREE
         for by, candidates, within_m in (
             ("id", numbered, SAME_PLACE_M),
             ("name", sorted(named, key=lambda n: distance_m[n]), MOVED_WITH_NAME_M),

@@ -52,6 +52,9 @@ def night_problem(
 def _trucks_per_zone(city: City) -> int:
     if city.model == "targets":
         return 1
-    # The fleet model knows no shift, and would give one truck nearly all of a shared zone's work.
-    all_go_out = city.model == "fleet" and not any(group.fixed_cost_s for group in city.trucks)
-    return city.zones.trucks_per_zone or (1 if all_go_out else 2)
+    if city.zones.trucks_per_zone or city.model == "shortage":
+        return city.zones.trucks_per_zone or 2
+    # One zone lets the fleet model choose which trucks to send. But it knows no shift, so where
+    # trucks cost nothing it would give one of them nearly all the work.
+    choosing = any(group.fixed_cost_s for group in city.trucks)
+    return sum(group.count for group in city.trucks) if choosing else 1

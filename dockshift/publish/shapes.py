@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import shapely
 
+from dockshift.geo import METRES_PER_DEGREE
 from dockshift.roads.driving import Driving
 
-METRES_PER_DEGREE = 111_195
 TOLERANCE_M = 2
 MAIN_ROAD_SPEED = 1.15  # Times the city's median.
 ZONE_MARGIN_M = 250

@@ -6,7 +6,7 @@ OSMnx's own download is not used, because it retries without limit.
 import logging
 from pathlib import Path
 
-from dockshift.download import download
+from dockshift.download import download, public_url
 from dockshift.errors import InputError
 from dockshift.files import replacing
 from dockshift.roads.access import DRIVABLE
@@ -35,5 +35,7 @@ def kept_streets(box: Box, url: str, folder: Path) -> Path:
         except InputError as error:
             cause = error.cause
         if cause:
-            raise InputError(cause, "Try again later, or name street files in inputs.roads.", url)
+            raise InputError(
+                cause, "Try again later, or name street files in inputs.roads.", public_url(url)
+            )
     return file

@@ -8,9 +8,9 @@ import polars as pl
 
 from dockshift.config.fleet import Depot
 from dockshift.errors import InputError
+from dockshift.geo import to_metres
 from dockshift.roads.osm import Box
 
-METRES_PER_DEGREE = 111_195
 MARGIN_M = 3000  # Room for detours, such as to a bridge.
 OFF_THE_MAP_M = 1000
 FURTHEST_DEPOT_M = 50_000
@@ -37,11 +37,6 @@ def box_around(places: pl.DataFrame) -> Box:
     margin = MARGIN_M / to_metres(np.ones(2), lon_lat[:, 1].mean())
     low, high = (lon_lat.min(axis=0) - margin) * 100, (lon_lat.max(axis=0) + margin) * 100
     return Box(*(np.floor(low) / 100).tolist(), *(np.ceil(high) / 100).tolist())
-
-
-def to_metres(lon_lat: np.ndarray, at_lat: float) -> np.ndarray:
-    """Flat coordinates that are true near one latitude."""
-    return lon_lat * [np.cos(np.radians(at_lat)), 1] * METRES_PER_DEGREE
 
 
 def off_the_map(depot: dict[str, Any], metres: float, nearest: str) -> InputError:

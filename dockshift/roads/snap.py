@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
+from dockshift.geo import to_metres
 from dockshift.roads.graph import StreetGraph
-from dockshift.roads.places import to_metres
 
 
 def snap(graph: StreetGraph, places: np.ndarray) -> tuple[StreetGraph, np.ndarray, np.ndarray]:

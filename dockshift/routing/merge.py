@@ -8,7 +8,7 @@ from dockshift.routing.options import Options
 from dockshift.routing.plan import Plan
 from dockshift.routing.problem import Problem
 
-BOUND_SHARE = 0.12
+BOUND_SHARE = 0.07
 
 
 def merge(

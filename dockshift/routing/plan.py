@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Literal
 
-from pydantic import Field, StrictInt
+from pydantic import Field
 
 from dockshift.files import read_json, write_text
-from dockshift.routing.problem import Record
+from dockshift.routing.problem import Change, Record
 from dockshift.validation import validate
 
 
@@ -14,7 +14,7 @@ class Stop(Record):
     """`pickup` counts the bikes of each type that go onto the truck; negative is a drop."""
 
     node: str
-    pickup: dict[str, StrictInt] = Field(default_factory=dict)
+    pickup: dict[str, Change] = Field(default_factory=dict)
     wait_s: float = 0
 
     @property

@@ -2,7 +2,6 @@
 
 import json
 import logging
-from collections import Counter
 from difflib import get_close_matches
 from functools import cached_property
 from pathlib import Path
@@ -13,12 +12,13 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator, model_valida
 
 from dockshift.files import read_json, write_text
 from dockshift.routing.options import ModelName
-from dockshift.validation import validate
+from dockshift.validation import require_distinct, suggest, validate
 
 BIKE = "bike"
 MAX_COUNT = 1_000_000_000
 MAX_COST = 1e15
 Count = Annotated[int, Field(ge=0, le=MAX_COUNT)]
+Change = Annotated[int, Field(ge=-MAX_COUNT, le=MAX_COUNT)]
 Cost = Annotated[float, Field(ge=0, le=MAX_COST)]
 STATION_KEYS = {
     "shortage": ("capacity", "bikes", "penalty"),
@@ -62,10 +62,12 @@ class Node(Record):
     bikes: Count | None = None
     penalty: tuple[Annotated[float, Field(ge=-MAX_COST, le=MAX_COST)], ...] | None = None
     target: Count | None = None
-    surplus: tuple[dict[str, Annotated[int, Field(ge=-MAX_COUNT, le=MAX_COUNT)]], ...] | None = None
+    surplus: tuple[dict[str, Change], ...] | None = None
 
     @model_validator(mode="after")
     def _fits_its_docks(self) -> Self:
+        if self.penalty is not None and None in (self.bikes, self.capacity):
+            raise ValueError(f"{self.id} has a penalty. Give its 'bikes' and 'capacity' too.")
         if self.capacity is None:
             return self
         for key, count in (("bikes", self.bikes), ("target", self.target)):
@@ -135,7 +137,15 @@ class Problem(Record):
 
     def replace(self, **changes: Any) -> "Problem":
         """A validated copy with some fields changed."""
+        for key in changes.keys() - Problem.model_fields.keys():
+            raise ValueError(f"A problem has no '{key}'. {suggest(key, Problem.model_fields)}")
         return Problem(**{key: getattr(self, key) for key in self.model_fields_set} | changes)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Problem) and all(
+            np.array_equal(value, other.travel) if key == "travel" else value == getattr(other, key)
+            for key, value in ((key, getattr(self, key)) for key in Problem.model_fields)
+        )
 
     @field_validator("travel", mode="before")
     @classmethod
@@ -162,10 +172,8 @@ class Problem(Record):
                 f"travel has {len(self.travel)} rows for {len(self.nodes)} nodes. "
                 "Give one row and column per node."
             )
-        for kind, items in (("node", self.nodes), ("truck", self.trucks)):
-            for name, count in Counter(item.id for item in items).items():
-                if count > 1:
-                    raise ValueError(f"{count} {kind}s have the id '{name}'. Rename all but one.")
+        require_distinct("nodes", (node.id for node in self.nodes))
+        require_distinct("trucks", (truck.id for truck in self.trucks))
         for key in PROBLEM_KEYS[self.model]:
             if key not in self.model_fields_set:
                 raise ValueError(f"'{key}' is missing. The {self.model} model needs it.")

@@ -3,9 +3,11 @@ from datetime import date
 import pytest
 import yaml
 
+from dockshift.config.load import read_city
 from dockshift.demand.day_types import city_calendar
 from dockshift.demand.history import day_number
 from dockshift.errors import InputError
+from tests.config.examples import MINIMAL
 from tests.demand.helpers import (
     REST,
     SIZES,
@@ -33,8 +35,9 @@ def test_the_country_comes_from_the_time_zone_and_that_is_said():
     assert calendar("Asia/Jerusalem").is_rest(4)
 
 
-def test_norway_survives_yaml():
-    assert "those of NO." in calendar(country=yaml.safe_load("NO")).note
+def test_norway_survives_yaml(tmp_path):
+    (tmp_path / "city.yaml").write_text(yaml.safe_dump(MINIMAL) + "demand: {country: NO}")
+    assert "those of NO." in calendar(country=read_city(tmp_path / "city.yaml").demand.country).note
 
 
 def test_a_stated_region_has_its_own_holidays():

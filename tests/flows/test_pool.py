@@ -32,8 +32,8 @@ def test_a_zone_whose_process_dies_falls_back_and_the_report_says_so(
     assert "Traceback" not in night.communicate()[1]
     *_, manifest = published(tmp_path / "out")
     assert manifest["summary"]["share_removed"] > 0.9
-    assert "the solver failed" in manifest["alerts"][0]
-    assert "the solver failed" in (tmp_path / "out/plans" / DAY / "report.html").read_text()
+    assert "no usable plan" in manifest["alerts"][0]
+    assert "no usable plan" in (tmp_path / "out/plans" / DAY / "report.html").read_text()
 
 
 def test_a_killed_run_leaves_no_process_and_no_night(demo_city, prefect_env, tmp_path):

@@ -17,7 +17,7 @@ from tests.config.examples import city
 
 def night(stocks, ideals, depot_bikes=0, own_zones=None, own_targets=None, **keys):
     """Stations of 12 docks along a road. A third of each one's bikes are electric."""
-    place = city(**keys)
+    place = city(**({"zones": {"table": "zones.csv"}} if own_zones else {}) | keys)
     stations = [
         Node(
             id=f"s{n}", name=f"S{n}", capacity=12, bikes=bikes, penalty=(np.arange(13) - ideal) ** 2

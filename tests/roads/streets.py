@@ -6,8 +6,9 @@ import polars as pl
 
 from dockshift.config.driving import DrivingRules
 from dockshift.config.fleet import Depot
+from dockshift.geo import METRES_PER_DEGREE
 from dockshift.roads.matrix import driving_between
-from dockshift.roads.places import METRES_PER_DEGREE, list_places
+from dockshift.roads.places import list_places
 
 KM = 1000 / METRES_PER_DEGREE
 CORNERS = {1: (0, 0), 2: (KM, 0), 3: (KM, KM), 4: (0, KM)}

@@ -6,9 +6,9 @@ import pytest
 from dockshift import InputError
 from dockshift.config.driving import DrivingRules
 from dockshift.demo.streets import overpass_answer
+from dockshift.geo import to_metres
 from dockshift.roads.driving import Driving
 from dockshift.roads.matrix import driving_between
-from dockshift.roads.places import to_metres
 from tests.roads.streets import AT_THE_LIMIT, CORNERS, KM, STREET, block, drive, places
 
 

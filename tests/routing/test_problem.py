@@ -26,7 +26,7 @@ def test_survives_writing_and_gzip(tmp_path):
     write_problem(problem(), tmp_path / "p.json")
     (tmp_path / "p.gz").write_bytes(gzip.compress((tmp_path / "p.json").read_bytes()))
     again = read_problem(tmp_path / "p.gz")
-    assert (again.nodes, again.trucks) == (problem().nodes, problem().trucks)
+    assert again == problem() != problem().replace(travel=again.travel + 1)
     assert again.travel.tolist() == document()["travel"]
 
 

@@ -8,6 +8,7 @@ import polars as pl
 from pydantic import BaseModel, Field
 
 from dockshift.config.city import City
+from dockshift.config.fleet import MAX_SHIFT_HOURS
 from dockshift.config.section import Section
 from dockshift.simulation.backtest.days import Day
 from dockshift.simulation.backtest.docks import place_docks
@@ -15,7 +16,6 @@ from dockshift.simulation.backtest.metrics import Replayed, Score
 from dockshift.simulation.backtest.replay import spread
 
 AS_IS = "As it is"
-MAX_SHIFT_HOURS = 22
 DockCount = Annotated[int, Field(ge=1, le=100_000)]
 
 

@@ -6,6 +6,8 @@ import typer
 from flows.cli.arguments import TimeLimit
 from flows.cli.commands import plan
 
+MARKER = "GENERATED.txt"
+
 
 def command(
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write.")] = Path("data/demo"),
@@ -13,7 +15,12 @@ def command(
 ) -> None:
     """Make up a small city in DIR/city, and plan a night for it."""
     from dockshift.demo.city import DEMO_DAY, generate_city
+    from dockshift.errors import InputError
 
-    config = generate_city(out / "city")
+    folder = out / "city"
+    if any(folder.glob("*")) and not (folder / MARKER).exists():
+        raise InputError("holds files that the demo did not make", "Give another --out.", folder)
+    config = generate_city(folder)
+    (folder / MARKER).write_text("`dockshift demo` made this city up, and overwrites it.\n")
     plan.command(config, DEMO_DAY, out, time_limit)
     print(f"City file: {config.absolute()}")

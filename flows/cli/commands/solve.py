@@ -23,13 +23,14 @@ def command(
 ) -> None:
     """Solve one problem file. Ctrl-C keeps the best plan so far."""
     from dockshift.errors import InputError
+    from dockshift.files import writable
     from dockshift.routing.budget import ctrl_c_expires_budgets
     from dockshift.routing.plan import write_plan
     from dockshift.routing.problem import read_problem
     from dockshift.routing.solve import solve
 
-    if out.is_dir() or out.resolve() == problem_file.resolve():
-        raise InputError("the plan cannot be written here", "Give --out a new file name.", out)
+    if writable(out) == problem_file.resolve():
+        raise InputError("the plan would replace its problem", "Give --out a new file name.", out)
     with ctrl_c_expires_budgets():
         plan = solve(
             read_problem(problem_file),
