@@ -20,7 +20,7 @@ from dockshift.routing.plan import Plan, Route, read_plan
 from dockshift.routing.problem import Problem, read_problem
 from dockshift.routing.shortage.search import search
 from dockshift.routing.zones import split
-from tasks.solve_zones import ZONES_SHARE_BEFORE_BORDERS
+from tasks.solve_zones import SEARCH_SHARE_BEFORE_BORDERS
 
 ORTOOLS_MODEL = Path(__file__).with_name("ortools_shortage.py")
 SMALL_STATIONS, SMALL_LIMIT_S, LARGE_LIMIT_S = 300, 10.0, 60.0
@@ -109,11 +109,11 @@ def zoning(arguments: argparse.Namespace) -> Iterator[list[str]]:
     for name, file, limit_s in problems(arguments):
         problem = read_problem(file)
         if len(zones := split(problem)) > 1:
-            start = by_zones(zones, options, limit_s * ZONES_SHARE_BEFORE_BORDERS)
+            start = by_zones(zones, options, limit_s * SEARCH_SHARE_BEFORE_BORDERS)
             plans = (
                 by_zones(zones, options, limit_s),
                 search(
-                    problem, options, Budget.of(limit_s * (1 - ZONES_SHARE_BEFORE_BORDERS)), start
+                    problem, options, Budget.of(limit_s * (1 - SEARCH_SHARE_BEFORE_BORDERS)), start
                 ),
                 search(problem, options, Budget.of(limit_s)),
             )

@@ -51,7 +51,7 @@ def _cache_folder(package: Path, configured: str) -> Path | None:
     sources = (path.read_bytes() for path in sorted(package.glob("*.py")))
     digest = hashlib.sha256(b"".join(text for text in sources if b"dockshift.compiled" in text))
     own = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    for root in filter(None, (configured, package / "__pycache__", Path(own, "dockshift"))):
+    for root in filter(None, (configured, f"{package}/__pycache__", f"{own}/dockshift")):
         folder = Path(root, f"kernels-{digest.hexdigest()[:12]}")
         with contextlib.suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)

@@ -62,7 +62,7 @@ def open_pool(city: City) -> Iterator[Pool]:
 
 
 def _local_pool(slots: int, stack: ExitStack, alerts: list[str]) -> Pool:
-    runner = stack.enter_context(ThreadPoolTaskRunner(max_workers=slots))
+    runner: TaskRunner[Any] = stack.enter_context(ThreadPoolTaskRunner(max_workers=slots))
     idle: LifoQueue[Worker] = LifoQueue()  # The last one used is the warmest.
     for _ in range(slots):
         idle.put(worker := Worker())

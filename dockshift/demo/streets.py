@@ -23,7 +23,7 @@ def overpass_answer(side: int, width_m: float, rng: np.random.Generator) -> dict
     lon_lat = to_lon_lat(grid + rng.normal(0, 0.08 / side, grid.shape), width_m).reshape(-1, 2)
     ids = np.arange(1, side * side + 1).reshape(side, side)
     river = int(side * 0.62)
-    ways = []
+    ways: list[dict[str, Any]] = []
     for line in range(side):
         tags = _tags(line, side)
         bridged = tags["highway"] == "secondary"

@@ -82,7 +82,7 @@ def _surpluses(zone: Problem, held: dict[str, np.ndarray], places: np.ndarray) -
         for move, station in zip(moves, zone.stations, strict=True)
     ]
     from_depots = apportion(max(sum(moves), 0), places.sum(axis=0))
-    pool = np.sum([from_depots, *taken], axis=0)
+    pool = sum(taken, np.array(from_depots))
     for index in np.argsort(moves)[::-1]:  # The largest drops first, while every type is left.
         if moves[index] > 0:
             taken[index] = -_draw(moves[index], pool, per_stop)

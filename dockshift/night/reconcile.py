@@ -15,7 +15,7 @@ def ideal_stock(station: Node) -> int:
     """The stock with the least penalty; of equal ones, the nearest to what is there."""
     penalty = np.array(station.penalty)
     best = np.flatnonzero(penalty <= penalty.min() + TIE)
-    return int(best[np.argmin(np.abs(best - station.bikes))])
+    return int(best[np.argmin(np.abs(best - (station.bikes or 0)))])
 
 
 def spare_bikes_and_room(depots: Sequence[Node]) -> tuple[float, float]:

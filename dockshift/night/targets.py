@@ -30,7 +30,7 @@ def with_targets(problem: Problem, own: Mapping[str, int] | None) -> tuple[Probl
 
 
 def targets_problem(zoned: Problem, temporary_storage: bool) -> tuple[Problem, list[str]]:
-    settled = {}
+    settled: dict[str, Node] = {}
     for zone in split(zoned):
         moves = reconcile(zone.stations, wished_moves(zone), *spare_bikes_and_room(zone.depots))
         settled |= {

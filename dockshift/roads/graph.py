@@ -33,7 +33,7 @@ def build_graph(streets: Streets, rules: DrivingRules) -> StreetGraph | None:
     streets are tagged; `rules.speeds_kph` overrides it. Turn restrictions are not known.
     """
     graph = _drivable(streets, rules.heavy)
-    connected = max(nx.strongly_connected_components(graph), key=len, default=set())
+    connected: set[int] = max(nx.strongly_connected_components(graph), key=len, default=set())
     if len(connected) < 2:
         return None
     graph.remove_nodes_from(set(graph) - connected)

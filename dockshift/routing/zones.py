@@ -17,9 +17,9 @@ def split(problem: Problem, trucks_per_zone: int = 2) -> list[Problem]:
     """
     if not problem.stations and not problem.trucks:
         return [problem]
-    if not all(item.zone for item in (*problem.stations, *problem.trucks)):
+    if not all(_labels(problem)):
         problem = draw_zones(problem, trucks_per_zone)
-    names = list(dict.fromkeys(item.zone for item in (*problem.trucks, *problem.stations)))
+    names = list(dict.fromkeys(_labels(problem)))
     stations = [[node for node in problem.stations if node.zone == name] for name in names]
     trucks = [[truck for truck in problem.trucks if truck.zone == name] for name in names]
     depots = _share_depots(problem, [sum(map(wanted_bikes, zone)) for zone in stations], trucks)
@@ -35,6 +35,10 @@ def subproblem(problem: Problem, nodes: Sequence[Node]) -> Problem:
     """The problem on some of its nodes, or on changed copies of them."""
     rows = [problem.index[node.id] for node in nodes]
     return problem.replace(nodes=nodes, travel=problem.travel[np.ix_(rows, rows)])
+
+
+def _labels(problem: Problem) -> list[str | None]:
+    return [truck.zone for truck in problem.trucks] + [node.zone for node in problem.stations]
 
 
 def _share_depots(

@@ -23,7 +23,7 @@ def wanted_bikes(station: Node) -> int:
     if station.target is not None:
         return station.target - station.bikes
     moves = np.arange(len(station.penalty or ())) - station.bikes
-    return int(moves[np.argmin(station.penalty + WORTHWHILE_GAIN * np.abs(moves))])
+    return int(moves[np.argmin(np.array(station.penalty) + WORTHWHILE_GAIN * np.abs(moves))])
 
 
 def station_work(wanted: np.ndarray) -> np.ndarray:
