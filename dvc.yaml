@@ -268,9 +268,12 @@ stages:
       - dockshift/feeds/schemas.py
       - dockshift/feeds/text.py
       - dockshift/files.py
+      - dockshift/routing/annealing.py
       - dockshift/routing/apportion.py
       - dockshift/routing/budget.py
+      - dockshift/routing/capacity_cuts.py
       - dockshift/routing/check.py
+      - dockshift/routing/cutting.py
       - dockshift/routing/fleet
       - dockshift/routing/highs.py
       - dockshift/routing/isolated.py

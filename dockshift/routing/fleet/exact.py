@@ -9,12 +9,12 @@ import pyomo.environ as pyo
 
 from dockshift.errors import InfeasibleError
 from dockshift.routing.budget import Budget
+from dockshift.routing.capacity_cuts import CapacityCuts, Demand
 from dockshift.routing.check import TOLERANCE
+from dockshift.routing.cutting import PROOF_ONLY, CuttingSolver
 from dockshift.routing.fleet.instance import Instance, Trip, truck_groups
 from dockshift.routing.fleet.model import build_model
 from dockshift.routing.isolated import hand_over
-from dockshift.routing.targets.capacity_cuts import CapacityCuts, Demand
-from dockshift.routing.targets.cutting import PROOF_ONLY, CuttingSolver
 
 
 def prove(

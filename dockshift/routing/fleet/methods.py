@@ -27,7 +27,7 @@ def solve(problem: Problem, options: Options, budget: Budget) -> Plan:
         raise InfeasibleError("Each station needs a visit, and there is no truck. Add one.")
     instance = build_instance(problem)
     require_no_obstacle(problem, instance)
-    bound = assignment_bound(instance)
+    bound = quick_bound = assignment_bound(instance)
     if options.method == "search" or _too_large(instance):
         trips = search_trips(instance, bound, options, budget)
     else:
@@ -40,7 +40,12 @@ def solve(problem: Problem, options: Options, budget: Budget) -> Plan:
             "One may still exist: allow more time, add a truck, or raise max_travel. "
             "The method 'exact' can prove that there is none."
         )
-    return scored_plan(problem, _routes(problem, instance, trips), bound)
+    routes = _routes(problem, instance, trips)
+    if instance.limited:  # The checker would let through plans that overdraw a depot.
+        return scored_plan(problem, routes, quick_bound).model_copy(
+            update={"formulation_bound": bound}
+        )
+    return scored_plan(problem, routes, bound)
 
 
 def _too_large(instance: Instance) -> bool:

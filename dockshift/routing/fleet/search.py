@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
+from dockshift.routing.annealing import Cooling, anneal, typical_leg
 from dockshift.routing.budget import Budget
 from dockshift.routing.fleet.descent import new_candidates
 from dockshift.routing.fleet.instance import Instance, Trip
@@ -16,7 +17,6 @@ from dockshift.routing.fleet.walk import (
     new_walk,
 )
 from dockshift.routing.options import Options
-from dockshift.routing.targets.annealing import Cooling, anneal, typical_leg
 
 NEIGHBOURS = 12
 HOTTEST, COLDEST = 0.6, 0.05  # In typical legs.

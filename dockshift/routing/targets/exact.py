@@ -8,10 +8,10 @@ import pyomo.environ as pyo
 
 from dockshift.errors import OutOfTimeError
 from dockshift.routing.budget import Budget
+from dockshift.routing.capacity_cuts import CapacityCuts
 from dockshift.routing.check import TOLERANCE
-from dockshift.routing.targets.capacity_cuts import CapacityCuts
+from dockshift.routing.cutting import PROOF_ONLY, CuttingSolver
 from dockshift.routing.targets.circuits import reachable, valid_circuit
-from dockshift.routing.targets.cutting import PROOF_ONLY, CuttingSolver
 from dockshift.routing.targets.instance import Instance, tour_travel
 from dockshift.routing.targets.model import add_benders_cut, build_relaxation, demand_of, start_from
 

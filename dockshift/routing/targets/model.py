@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 import pyomo.environ as pyo
 
-from dockshift.routing.targets.capacity_cuts import Demand
+from dockshift.routing.capacity_cuts import Demand
 from dockshift.routing.targets.instance import UNLIMITED, Instance, useful_nodes
 
 

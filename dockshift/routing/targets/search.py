@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.random import Generator
 
+from dockshift.routing.annealing import Cooling, anneal, typical_leg
 from dockshift.routing.budget import Budget
 from dockshift.routing.options import Options
-from dockshift.routing.targets.annealing import Cooling, anneal, typical_leg
 from dockshift.routing.targets.greedy import greedy_tour
 from dockshift.routing.targets.imbalance import (
     new_tour,

@@ -1,6 +1,6 @@
 import numpy as np
 
-from dockshift.routing.targets.capacity_cuts import Demand, violated_sets
+from dockshift.routing.capacity_cuts import Demand, violated_sets
 
 
 def demand(surplus, room):

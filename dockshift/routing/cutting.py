@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 import pyomo.environ as pyo
 
 from dockshift.routing.budget import Budget
+from dockshift.routing.capacity_cuts import CapacityCuts
 from dockshift.routing.check import TOLERANCE
 from dockshift.routing.highs import Outcome, Solver
-from dockshift.routing.targets.capacity_cuts import CapacityCuts
 
 STALL_ROUNDS = 8
 # Given the search's plan, HiGHS's own hunt for plans is time lost, and so is strong branching.
