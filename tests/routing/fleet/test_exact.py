@@ -26,6 +26,4 @@ def test_the_proof_agrees_with_brute_force(seed):
             proved_from_cold(problem)
         return
     plan = proved_from_cold(problem)
-    limited = any(depot.bikes is not None for depot in problem.depots)
-    proved = plan.formulation_bound if limited else plan.lower_bound
-    assert (plan.objective, proved) == pytest.approx((least, least))
+    assert (plan.objective, plan.optimal) == (pytest.approx(least), True)
