@@ -3,13 +3,17 @@ BIN := .venv/bin
 
 .PHONY: install demo test lint generated pin
 
-install: .venv/installed
+install: .venv/compiled
 
 .venv/installed: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit("Dockshift needs Python 3.11 or later: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev]'
-	$(BIN)/python -m compileall -q dockshift flows tasks
+	$(BIN)/python -m pip install --quiet --no-compile --constraint constraints.txt --editable '.[dev]'
+	@# On every core, unlike pip. Some packages ship files that are not meant to compile.
+	@$(BIN)/python -m compileall -qq -j 0 .venv/lib dockshift flows tasks || true
+	touch $@
+
+.venv/compiled: .venv/installed
 	$(BIN)/dockshift compile
 	touch $@
 
@@ -19,13 +23,13 @@ demo: install
 test: install
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
-lint: install
+lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
-generated: install
+generated: .venv/installed
 	$(BIN)/python -m flows.stage_deps
 	$(BIN)/python -m flows.config_reference > docs/config.md
 

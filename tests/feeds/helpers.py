@@ -2,7 +2,7 @@
 
 import json
 import threading
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import polars as pl
@@ -91,7 +91,8 @@ def serving(routes):
             for header in ({"Content-Length": len(body.encode())} | headers).items():
                 self.send_header(*header)
             self.end_headers()
-            self.wfile.write(body.encode())
+            with suppress(ConnectionError):  # A client that timed out is gone.
+                self.wfile.write(body.encode())
 
         do_POST = do_GET
 
