@@ -1,6 +1,7 @@
 """The nightly flow: from the operator's files to a published plan."""
 
 import logging
+import math
 from datetime import UTC, date, datetime
 from functools import partial
 from pathlib import Path
@@ -11,6 +12,7 @@ from prefect.artifacts import create_markdown_artifact
 from dockshift.config.city import City
 from dockshift.config.load import read_city
 from dockshift.errors import InfeasibleError, InputError
+from dockshift.night.build import trucks_per_zone
 from dockshift.routing.options import Options
 from dockshift.routing.warm_up import warm_up
 from dockshift.service_day import coming_day
@@ -54,11 +56,9 @@ def nightly_flow(
         temporary_workspace(out) as work,
         open_pool(city) as pool,
     ):
-        # Each zone has a truck, so no more workers than that are needed.
-        workers = min(pool.slots, max(1, sum(group.count for group in city.trucks)))
         warming = [
             pool.submit("load-solver", partial(warm_up, city.model), COMPILE_LIMIT_S)
-            for _ in range(workers)
+            for _ in range(min(pool.slots, _likely_zones(city)))
         ]
         if refresh:
             as_task(refresh_store)(city, out / "store", lenient=True)
@@ -70,6 +70,12 @@ def nightly_flow(
         published = as_task(publish)(city, day, work, out, pool.alerts)
     create_markdown_artifact(published.summary.markdown(), key="night-summary")
     return published
+
+
+def _likely_zones(city: City) -> int:
+    """Each warm worker holds 200 MB, so none is started that no zone will use."""
+    trucks = sum(group.count for group in city.trucks)
+    return max(1, trucks if city.zones.table else math.ceil(trucks / trucks_per_zone(city)))
 
 
 def _prepare_problem(city: City, day: date, store: Path, work: Workspace) -> None:

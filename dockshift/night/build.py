@@ -36,7 +36,7 @@ def night_problem(
             )
         problem, notes = with_targets(problem, own_targets)
     if own_zones is None:
-        problem = draw_zones(problem, _trucks_per_zone(city))
+        problem = draw_zones(problem, trucks_per_zone(city))
     else:
         problem, guesses = apply_own_zones(city, problem, own_zones)
         notes += guesses
@@ -49,7 +49,7 @@ def night_problem(
     return NightProblem(problem, resting, notes + changes)
 
 
-def _trucks_per_zone(city: City) -> int:
+def trucks_per_zone(city: City) -> int:
     if city.model == "targets":
         return 1
     if city.zones.trucks_per_zone or city.model == "shortage":
@@ -57,4 +57,4 @@ def _trucks_per_zone(city: City) -> int:
     # One zone lets the fleet model choose which trucks to send. But it knows no shift, so where
     # trucks cost nothing it would give one of them nearly all the work.
     choosing = any(group.fixed_cost_s for group in city.trucks)
-    return sum(group.count for group in city.trucks) if choosing else 1
+    return max(1, choosing * sum(group.count for group in city.trucks))
