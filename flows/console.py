@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dockshift.errors import DockshiftError
 
 INTERRUPTED = 130
+OUR_PACKAGES = ("dockshift", "tasks", "flows")
 
 
 def run_and_explain(work: Callable[[], object]) -> None:
@@ -32,7 +33,7 @@ class _ProgressFormat(logging.Formatter):
 def _show_progress() -> None:
     handler = logging.StreamHandler()
     handler.setFormatter(_ProgressFormat())
-    for package in ("dockshift", "tasks", "flows"):
+    for package in OUR_PACKAGES:
         logger = logging.getLogger(package)
         logger.handlers, logger.propagate = [handler], False
         logger.setLevel(logging.INFO)

@@ -10,11 +10,16 @@ from prefect.cache_policies import NO_CACHE
 
 from dockshift.config.city import City
 from dockshift.download import DownloadError, post_json
+from flows.console import OUR_PACKAGES
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 RETRY_DELAYS_S: list[float] = [2]
 log = logging.getLogger(__name__)
+
+# A scheduled run has no command around it to turn progress on, and Prefect's page should show it.
+for _package in OUR_PACKAGES:
+    logging.getLogger(_package).setLevel(logging.INFO)
 
 
 def as_task(step: Callable[Arguments, Result]) -> Task[Arguments, Result]:

@@ -4,6 +4,7 @@ from typing import Annotated
 import typer
 
 from flows.cli.arguments import Config, Out
+from flows.console import OUR_PACKAGES
 
 
 def command(
@@ -21,7 +22,7 @@ def command(
     folder = city.output_folder(out)
     prepare_environment()
     # So that each run's progress shows on Prefect's page.
-    os.environ.setdefault("PREFECT_LOGGING_EXTRA_LOGGERS", "dockshift,tasks,flows")
+    os.environ.setdefault("PREFECT_LOGGING_EXTRA_LOGGERS", ",".join(OUR_PACKAGES))
     with lasting_server(folder / "prefect", host, port):
         from prefect import serve
 
