@@ -1,5 +1,7 @@
 """The failures that users see as a message and an exit status, never as a traceback."""
 
+import os
+import re
 from pathlib import Path
 
 
@@ -35,3 +37,13 @@ class InfeasibleError(NoPlanError):
 
 class OutOfTimeError(NoPlanError):
     """The time ran out before any plan was found. One may still exist."""
+
+
+def disk_failure(error: Exception) -> InputError | None:
+    """The system's refusal to read or write, if that is what the error is."""
+    if code := re.search(r"\(os error (\d+)\)", str(error)):  # As polars words it, in any class.
+        error = OSError(int(code[1]), os.strerror(int(code[1])))
+    if not isinstance(error, OSError):
+        return None
+    remedy = "Check the folders' paths and permissions, and the free space."
+    return InputError(error.strerror or str(error), remedy, error.filename)

@@ -5,7 +5,7 @@ import os
 import sys
 from collections.abc import Callable
 
-from dockshift.errors import DockshiftError
+from dockshift.errors import DockshiftError, disk_failure
 
 INTERRUPTED = 130
 OUR_PACKAGES = ("dockshift", "tasks", "flows")
@@ -15,11 +15,12 @@ def run_and_explain(work: Callable[[], object]) -> None:
     _show_progress()
     try:
         work()
-    except (DockshiftError, OSError) as error:
-        if os.environ.get("DOCKSHIFT_DEBUG"):
+    except Exception as error:
+        failure = error if isinstance(error, DockshiftError) else disk_failure(error)
+        if failure is None or os.environ.get("DOCKSHIFT_DEBUG"):
             raise
-        print(f"Error: {_describe(error)}", file=sys.stderr)
-        sys.exit(error.exit_status if isinstance(error, DockshiftError) else 2)
+        print(f"Error: {failure}", file=sys.stderr)
+        sys.exit(failure.exit_status)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
 
@@ -37,10 +38,3 @@ def _show_progress() -> None:
         logger = logging.getLogger(package)
         logger.handlers, logger.propagate = [handler], False
         logger.setLevel(logging.INFO)
-
-
-def _describe(error: DockshiftError | OSError) -> str:
-    if isinstance(error, DockshiftError):
-        return str(error)
-    where = f"{error.filename}: " if error.filename else ""
-    return f"{where}{error.strerror or error}. Check the path, its permissions and the free space."

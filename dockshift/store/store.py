@@ -16,7 +16,7 @@ from typing import get_args
 import polars as pl
 from filelock import FileLock, Timeout
 
-from dockshift.errors import InputError
+from dockshift.errors import InputError, disk_failure
 from dockshift.files import flush, sha256, write_text
 from dockshift.store.manifest import FORMAT, Entry, Kind, Manifest
 
@@ -61,7 +61,8 @@ class Store:
         try:
             yield
         except pl.exceptions.ComputeError as error:
-            raise InputError(f"is damaged ({error})", _REBUILD, self.folder) from None
+            damaged = InputError(f"is damaged ({error})", _REBUILD, self.folder)
+            raise disk_failure(error) or damaged from None
 
     def add_table(self, kind: Kind, table: pl.DataFrame) -> str:
         draft = self.scratch / uuid.uuid4().hex
