@@ -55,10 +55,14 @@ def _per_station(file: Path, column: str, stations: pl.DataFrame, notes: list[st
     """An operator's table as a mapping from station id to the column's value."""
     table = read_operator_table(file, {"station": [], column: WORDS[column]}, numbers=["target"])
     matched = match_stations(table, stations, file, strict=False)
-    if unknown := table.filter(matched["station"].is_null())["station"].to_list():
-        if len(unknown) == len(table):
-            remedy = "Name them by the id, short name or name that the station list uses."
-            raise InputError("none of its stations is known", remedy, file)
+    unknown = table.filter(matched["station"].is_null())["station"].to_list()
+    if len(unknown) == len(table):
+        remedy = "Name them by the id, short name or name that the station list uses."
+        raise InputError("lists no known station", remedy, file)
+    if column == "zone":  # "North", "NORTH" and "North." are one zone, spelt as it first is.
+        alike = pl.col("zone").str.to_lowercase().str.strip_chars(". ")
+        matched = matched.with_columns(pl.col("zone").first().over(alike))
+    if unknown:
         notes.append(f"{file.name} names stations that are not in service: {', '.join(unknown)}.")
     values: dict = {}
     for station, value, row in (

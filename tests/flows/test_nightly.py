@@ -93,7 +93,7 @@ def test_a_night_in_zones_then_a_failed_one(plan_night, demo_city, prefect_env, 
 def test_other_models_with_the_operators_tables(plan_night, demo_city, tmp_path, model):
     tables = {"zones": {"table": "own.csv"}, "targets": {"table": "own.csv"}}
     config = copy_of(demo_city, tmp_path / "city", model=model, solver=QUICK, **tables)
-    rows = [f"s{n};{'North' if n % 2 else 'South'};7" for n in (*range(1, 21), 999)]
+    rows = [f"s{n};{('North', 'South', 'NORTH')[n % 3]};7" for n in (*range(1, 21), 999)]
     (config.parent / "own.csv").write_text("\n".join(["Station;Zone;Target", *rows]))
     result = plan_night(config)
     assert result.returncode == 0, result.stderr
