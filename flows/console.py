@@ -12,7 +12,9 @@ OUR_PACKAGES = ("dockshift", "tasks", "flows")
 
 
 def run_and_explain(work: Callable[[], object]) -> None:
-    _show_progress()
+    handler = logging.StreamHandler()
+    handler.setFormatter(_ProgressFormat())
+    send_progress_to(handler)
     try:
         work()
     except Exception as error:
@@ -21,7 +23,10 @@ def run_and_explain(work: Callable[[], object]) -> None:
             raise
         print(f"Error: {failure}", file=sys.stderr)
         sys.exit(failure.exit_status)
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, SystemExit) as ending:
+        if isinstance(ending, SystemExit) and ending.code != INTERRUPTED:  # Typer's Ctrl-C.
+            raise
+        print("\nStopped by Ctrl-C before the end.", file=sys.stderr)
         sys.exit(INTERRUPTED)
 
 
@@ -31,9 +36,7 @@ class _ProgressFormat(logging.Formatter):
         return f"[{record.relativeCreated / 1000:5.1f} s] {label}{record.getMessage()}"
 
 
-def _show_progress() -> None:
-    handler = logging.StreamHandler()
-    handler.setFormatter(_ProgressFormat())
+def send_progress_to(handler: logging.Handler) -> None:
     for package in OUR_PACKAGES:
         logger = logging.getLogger(package)
         logger.handlers, logger.propagate = [handler], False

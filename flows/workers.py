@@ -12,6 +12,7 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 from dockshift.errors import DockshiftError
+from flows.console import send_progress_to
 
 
 class WorkerLostError(DockshiftError):
@@ -87,10 +88,7 @@ class _LogToParent(logging.Handler):
 def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle.
     threading.Thread(target=_exit_with_parent, daemon=True).start()
-    for package in ("dockshift", "tasks"):
-        logger = logging.getLogger(package)
-        logger.handlers, logger.propagate = [_LogToParent(pipe)], False
-        logger.setLevel(logging.INFO)
+    send_progress_to(_LogToParent(pipe))
     while True:
         try:
             job = pipe.recv()

@@ -1,6 +1,25 @@
+import os
 import resource
+import signal
 import subprocess
 import sys
+
+from tests.conftest import DOCKSHIFT
+
+
+def test_ctrl_c_is_acknowledged(tmp_path):
+    os.mkfifo(problem := tmp_path / "problem.json")
+    # A test run in the background would hand down that the signal is ignored.
+    command = subprocess.Popen(
+        [DOCKSHIFT, "check", problem, problem],
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        stderr=subprocess.PIPE,
+        text=True,
+    )
+    with problem.open("w"):  # Returns once the command is reading.
+        command.send_signal(signal.SIGINT)
+    assert command.communicate()[1].strip() == "Stopped by Ctrl-C before the end."
+    assert command.returncode == 130
 
 
 def test_a_disk_that_takes_no_more_is_explained_and_not_blamed_on_the_store(demo_city, tmp_path):
