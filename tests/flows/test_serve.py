@@ -56,6 +56,7 @@ def test_a_schedule_fires_and_publishes(demo_city, tmp_path):
         assert served.poll() is None, (tmp_path / "log").read_text()
         assert published(out, nights[0].name)[1].routes
         wait_for(lambda: any("Solving" in line["message"] for line in ask_prefect(api, "logs")), 60)
+        assert "UserWarning" not in (tmp_path / "log").read_text()
         deployments = ask_prefect(api, "deployments")
         zones = [item["schedule"]["timezone"] for d in deployments for item in d["schedules"]]
         assert (len(deployments), zones) == (3, ["Europe/Amsterdam"])

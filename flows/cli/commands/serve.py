@@ -23,6 +23,8 @@ def command(
     prepare_environment()
     # So that each run's progress shows on Prefect's page.
     os.environ.setdefault("PREFECT_LOGGING_EXTRA_LOGGERS", ",".join(OUR_PACKAGES))
+    # Threads know of no run, and each line from one would bring a warning.
+    os.environ.setdefault("PREFECT_LOGGING_TO_API_WHEN_MISSING_FLOW", "ignore")
     with lasting_server(folder / "prefect", host, port):
         from prefect import serve
 
