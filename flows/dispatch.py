@@ -1,14 +1,12 @@
 """The dispatch flow: the vans' next stops, for a schedule of every few minutes."""
 
-import textwrap
 from pathlib import Path
 
 from prefect import flow
-from prefect.artifacts import create_markdown_artifact
 
 from dockshift.config.load import read_city
 from dockshift.simulation.dispatch.advice import Advice
-from flows.step import as_task, failures_reported
+from flows.step import as_task, failures_reported, show_on_page
 from tasks.dispatch import advise_vans
 
 
@@ -18,6 +16,5 @@ def dispatch_flow(config: Path, out: Path | None = None) -> Advice:
     city = read_city(config)
     with failures_reported(city, "dispatch"):
         advice = as_task(advise_vans)(city, city.output_folder(out))
-    # Indented lines are a code block, in which no station's name is read as Markdown.
-    create_markdown_artifact(textwrap.indent("\n".join(advice.lines()), "    "), key="van-advice")
+    show_on_page("van-advice", advice.lines())
     return advice

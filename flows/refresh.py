@@ -4,10 +4,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from prefect import flow
-from prefect.artifacts import create_markdown_artifact
 
 from dockshift.config.load import read_city
-from flows.step import as_task, failures_reported
+from flows.step import as_task, failures_reported, show_on_page
 from tasks.ingest import ingest
 from tasks.refresh_store import refresh_store
 from tasks.report_health import report_health
@@ -28,7 +27,5 @@ def refresh_flow(config: Path, out: Path | None = None) -> Refreshed:
         changes = as_task(refresh_store)(city, out / "store")
         as_task(ingest)(city, out / "store", work.data)
         health = as_task(report_health)(city, work.data, out / "health")
-    # Indented, so that Markdown shows the operator's names as they are.
-    lines = "\n".join(f"    {line}" for line in [*changes, *health])
-    create_markdown_artifact(lines, key="data-health")
+    show_on_page("data-health", [*changes, *health])
     return Refreshed(changes, health)

@@ -1,11 +1,13 @@
-"""Running pipeline steps as Prefect tasks, and reporting a flow's failure."""
+"""Running pipeline steps as Prefect tasks, and reporting a flow's result or failure."""
 
 import logging
-from collections.abc import Callable, Iterator
+import textwrap
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, ParamSpec, TypeVar
 
 from prefect import Task
+from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
 
 from dockshift.config.city import City
@@ -41,6 +43,11 @@ def as_task(step: Callable[Arguments, Result]) -> Task[Arguments, Result]:
 
 def _download_failed(_task: Any, _run: Any, state: Any) -> bool:
     return isinstance(state.data, DownloadError)
+
+
+def show_on_page(key: str, lines: Iterable[str]) -> None:
+    """An artifact that is one code block, in which no operator's name is read as Markdown."""
+    create_markdown_artifact(textwrap.indent("\n".join(lines), "    "), key=key)
 
 
 @contextmanager

@@ -30,6 +30,12 @@ Out = Annotated[
         "--out", metavar="DIR", help="Where to write; by default the city file's `output`."
     ),
 ]
+First = Annotated[
+    date, typer.Option("--from", parser=parse_day, metavar="DAY", help="The first day to replay.")
+]
+Last = Annotated[
+    date, typer.Option("--to", parser=parse_day, metavar="DAY", help="The last day to replay.")
+]
 ProblemFile = Annotated[Path, typer.Argument(metavar="PROBLEM", help="A problem file.")]
 TimeLimit = Annotated[
     float | None,

@@ -1,16 +1,8 @@
-from datetime import date
 from typing import Annotated
 
 from typer import Option
 
-from flows.cli.arguments import Config, Out, parse_day
-
-First = Annotated[
-    date, Option("--from", parser=parse_day, metavar="DAY", help="The first day to replay.")
-]
-Last = Annotated[
-    date, Option("--to", parser=parse_day, metavar="DAY", help="The last day to replay.")
-]
+from flows.cli.arguments import Config, First, Last, Out
 
 
 def command(

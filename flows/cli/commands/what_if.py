@@ -2,8 +2,7 @@ from typing import Annotated
 
 from typer import Option
 
-from flows.cli.arguments import Config, Out
-from flows.cli.commands.backtest import First, Last
+from flows.cli.arguments import Config, First, Last, Out
 
 
 def command(
