@@ -466,7 +466,7 @@ stages:
       - flows/experiment.py
       - tasks/five_stations.py
       - tasks/workspace.py
-    outs: [data/experiment/five-stations/summary.csv, data/experiment/five-stations/days.csv]
+    outs: [data/experiment/five-stations/summary.csv, data/experiment/five-stations/days.csv, data/experiment/five-stations/shortages.csv]
     metrics: [data/experiment/five-stations/metrics.json]
 
 plots:
@@ -478,3 +478,8 @@ plots:
       x: day
       y: {data/experiment/backtest/forecast.csv: [rentals, forecast_rentals, baseline_rentals]}
       y_label: rentals
+  - five-stations:
+      x: level
+      y: {data/experiment/five-stations/shortages.csv: [none, paper, threshold, dispatch]}
+      x_label: rentals a day
+      y_label: shortages a day

@@ -75,14 +75,14 @@ def problem(parameters: Parameters) -> None:
 
 
 def solve(parameters: Parameters) -> None:
-    from tasks.solve_zones import merge_zones, solve_zone, zone_options
+    from tasks.solve_zones import merge_options, merge_zones, solve_zone, zone_options
 
     city, zones = _city(parameters), WORK.zones()
     budget = city.solver.budget()
     options = zone_options(city, budget, len(zones), slots=1)
     options = options.model_copy(update={"workers": city.solver.cores})
     plans = [solve_zone(zone, options, WORK.zone_plan(zone)) for zone in zones]
-    merge_zones(city, WORK.problem, plans, budget, WORK.plan)
+    merge_zones(city, WORK.problem, plans, merge_options(city, budget), WORK.plan)
 
 
 def plan(parameters: Parameters) -> None:
@@ -95,8 +95,6 @@ def plan(parameters: Parameters) -> None:
 
 
 def backtest(parameters: Parameters) -> None:
-    import polars as pl
-
     from tasks.backtest import backtest
 
     city, chosen = _city(parameters), parameters["backtest"]
@@ -104,15 +102,22 @@ def backtest(parameters: Parameters) -> None:
     first = last - timedelta(days=chosen["days"] - 1)
     out = WORK.root / "backtest"
     backtest(city, first, last, WORK.data, WORK.driving, out, ["nightly", *chosen["policies"]])
-    # DVC draws a line per column.
-    wide = pl.read_csv(out / "days.csv").pivot("policy", index="day", values="shortages")
-    wide.write_csv(out / "shortages.csv")
+    _tabulate_shortages(out / "days.csv", by="day")
 
 
 def five_stations(_: Parameters) -> None:
     from tasks.five_stations import five_stations
 
-    five_stations(Path("configs/five-stations.yaml"), WORK.root / "five-stations")
+    out = five_stations(Path("configs/five-stations.yaml"), WORK.root / "five-stations")
+    _tabulate_shortages(out / "summary.csv", by="level")
+
+
+def _tabulate_shortages(table: Path, by: str) -> None:
+    """A column for each policy, because DVC draws a line per column."""
+    import polars as pl
+
+    wide = pl.read_csv(table).pivot("policy", index=by, values="shortages")
+    wide.write_csv(table.with_name("shortages.csv"))
 
 
 def _city(parameters: Parameters) -> City:

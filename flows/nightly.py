@@ -1,9 +1,7 @@
 """The nightly flow: from the operator's files to a published plan."""
 
 import logging
-import math
 from datetime import UTC, date, datetime
-from functools import partial
 from pathlib import Path
 
 from prefect import flow
@@ -11,13 +9,11 @@ from prefect.artifacts import create_markdown_artifact
 
 from dockshift.config.city import City
 from dockshift.config.load import read_city
-from dockshift.errors import InfeasibleError, InputError
-from dockshift.night.build import trucks_per_zone
 from dockshift.routing.options import Options
-from dockshift.routing.warm_up import warm_up
 from dockshift.service_day import coming_day
 from dockshift.validation import validate
-from flows.pool import Pool, open_pool
+from flows.pool import open_pool
+from flows.solving import solve_night, solvers_loading
 from flows.step import as_task, failures_reported
 from tasks.build_driving import build_driving
 from tasks.build_problem import build_problem
@@ -26,12 +22,8 @@ from tasks.forecast_demand import forecast_demand
 from tasks.ingest import ingest
 from tasks.publish import Published, check_freshness, publish
 from tasks.refresh_store import refresh_store
-from tasks.solve_zones import merge_zones, solve_by_search, solve_zone, zone_options
 from tasks.workspace import Workspace, temporary_workspace
 
-# A zone's solver counts as hung this long after its time is up.
-HANG_GRACE_S = 15
-COMPILE_LIMIT_S = 600
 log = logging.getLogger(__name__)
 
 
@@ -56,26 +48,15 @@ def nightly_flow(
         temporary_workspace(out) as work,
         open_pool(city) as pool,
     ):
-        warming = [
-            pool.submit("load-solver", partial(warm_up, city.model), COMPILE_LIMIT_S)
-            for _ in range(min(pool.slots, _likely_zones(city)))
-        ]
-        if refresh:
-            as_task(refresh_store)(city, out / "store", lenient=True)
-        _prepare_problem(city, day, out / "store", work)
-        for future in warming:
-            future.wait(COMPILE_LIMIT_S)
-        _solve(city, pool, work)
+        with solvers_loading(city, pool):
+            if refresh:
+                as_task(refresh_store)(city, out / "store", lenient=True)
+            _prepare_problem(city, day, out / "store", work)
+        solve_night(city, pool, work)
         log.info("Checking and publishing the plan")
         published = as_task(publish)(city, day, work, out, pool.alerts)
     create_markdown_artifact(published.summary.markdown(), key="night-summary")
     return published
-
-
-def _likely_zones(city: City) -> int:
-    """Each warm worker holds 200 MB, so none is started that no zone will use."""
-    trucks = sum(group.count for group in city.trucks)
-    return max(1, trucks if city.zones.table else math.ceil(trucks / trucks_per_zone(city)))
 
 
 def _prepare_problem(city: City, day: date, store: Path, work: Workspace) -> None:
@@ -85,29 +66,3 @@ def _prepare_problem(city: City, day: date, store: Path, work: Workspace) -> Non
     as_task(forecast_demand)(city, day, work.data, work.demand)
     as_task(compute_penalties)(city, work.data, work.demand, work.penalties)
     as_task(build_problem)(city, work.data, work.penalties, work.driving, work.problem)
-
-
-def _solve(city: City, pool: Pool, work: Workspace) -> None:
-    zones, budget = work.zones(), city.solver.budget()
-    options = zone_options(city, budget, len(zones), pool.slots)
-    timeout_s = options.time_limit_s and options.time_limit_s + HANG_GRACE_S
-    log.info("Solving %d zone(s) by %s", len(zones), options.method)
-    futures = [
-        pool.submit(
-            f"solve-zone-{number}",
-            partial(solve_zone, zone, options, work.zone_plan(zone)),
-            timeout_s,
-        )
-        for number, zone in enumerate(zones, 1)
-    ]
-    plans = []
-    for zone, future in zip(zones, futures, strict=True):
-        try:
-            # Dask's workers cannot be ended from here, so stop waiting for them as well.
-            plans.append(future.result(timeout=timeout_s and timeout_s + HANG_GRACE_S))
-        except (InputError, InfeasibleError):
-            raise
-        except Exception as failure:
-            rescued = work.zone_plan(zone).with_suffix(".rescued")
-            plans.append(as_task(solve_by_search)(zone, options, rescued, str(failure)))
-    as_task(merge_zones)(city, work.problem, plans, budget, work.plan)

@@ -41,6 +41,11 @@ def zone_options(city: City, budget: Budget, zones: int, slots: int) -> Options:
     return city.solver.model_copy(update=limits)
 
 
+def merge_options(city: City, budget: Budget) -> Options:
+    """The time that the zones have left, and every core."""
+    return zone_options(city, budget, zones=1, slots=city.solver.cores)
+
+
 def solve_zone(zone: Path, options: Options, out: Path) -> Path:
     """Write the zone's plan, with the solver's warnings as its notes."""
     problem = read_problem(zone)
@@ -64,7 +69,7 @@ def solve_by_search(zone: Path, options: Options, out: Path, failure: str) -> Pa
     problem = read_problem(zone)
     alert = f"{problem.name}: the solver gave no usable plan, so a short search did. {failure}"
     log.warning(alert)
-    seconds = options.time_limit_s and min(options.time_limit_s / 2, FALLBACK_S)
+    seconds = min((options.time_limit_s or math.inf) / 2, FALLBACK_S)
     quick = options.model_dump() | {"method": "search", "time_limit_s": seconds}
     write_plan(solve(problem, **quick), out)
     write_notes(out, [alert])
@@ -72,22 +77,30 @@ def solve_by_search(zone: Path, options: Options, out: Path, failure: str) -> Pa
 
 
 def merge_zones(
-    city: City, problem: Path, plans: Sequence[Path], budget: Budget, out: Path
+    city: City, problem: Path, plans: Sequence[Path], options: Options, out: Path
 ) -> Path:
     """Write the whole city's plan, with the zones' alerts as its notes."""
+    budget = options.budget()
     if len(plans) > 1:
         log.info("Joining %d zones", len(plans))
-    whole = read_problem(problem / "problem.json")
-    zones, alerts = [*map(read_plan, plans)], [note for plan in plans for note in read_notes(plan)]
-    try:
-        merged = merge(whole, zones, city.solver, budget, _crosses_borders(city))
-    except Exception as failure:
-        merged = scored_plan(whole, (route for zone in zones for route in zone.routes))
-        alerts.append(f"The pass over the whole city failed, so the zones' plans stand. {failure}")
-        log.warning(alerts[-1])
-    write_plan(merged, out)
-    write_notes(out, alerts)
+    whole, zones = read_problem(problem / "problem.json"), [*map(read_plan, plans)]
+    write_plan(merge(whole, zones, options, budget, _crosses_borders(city)), out)
+    write_notes(out, _alerts(plans))
     return out
+
+
+def join_zones(problem: Path, plans: Sequence[Path], out: Path, failure: str) -> Path:
+    """The fallback for a merge that failed: the zones' routes as they are."""
+    alert = f"The pass over the whole city failed, so the zones' plans stand. {failure}"
+    log.warning(alert)
+    routes = (route for plan in plans for route in read_plan(plan).routes)
+    write_plan(scored_plan(read_problem(problem / "problem.json"), routes), out)
+    write_notes(out, [*_alerts(plans), alert])
+    return out
+
+
+def _alerts(plans: Sequence[Path]) -> list[str]:
+    return [note for plan in plans for note in read_notes(plan)]
 
 
 def _crosses_borders(city: City) -> bool:

@@ -84,7 +84,9 @@ def test_an_experiment_reruns_what_its_parameter_reaches(project):
     changes = json.loads(shell(project, "dvc metrics diff --json"))
     assert changes["data/experiment/plan-metrics.json"]["driving_s"]["diff"] < 0
     assert "dear" in shell(project, "dvc exp show --csv")
-    assert "shortages-by-day" in json.loads(shell(project, "dvc plots show --json"))["data"]
+    plots = json.loads(shell(project, "dvc plots show --json"))
+    assert {"shortages-by-day", "five-stations"} <= set(plots["data"])
+    assert not plots.get("errors")
 
 
 def test_an_old_data_version_gives_its_night_again(dockshift, prefect_env, tmp_path):

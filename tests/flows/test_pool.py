@@ -1,4 +1,4 @@
-"""Nights whose workers are killed in mid-run."""
+"""Nights that are killed in mid-run, or whose workers are, or hang."""
 
 import signal
 import subprocess
@@ -36,7 +36,26 @@ def test_a_zone_whose_process_dies_falls_back_and_the_report_says_so(
     assert "no usable plan" in (tmp_path / "out/plans" / DAY / "report.html").read_text()
 
 
-def test_a_killed_run_leaves_no_process_and_no_night(demo_city, prefect_env, tmp_path):
+def test_solvers_without_a_time_limit_cannot_hold_up_the_night(demo_city, prefect_env, tmp_path):
+    impatient = (
+        "from flows import solving; from flows.cli.app import main; from tasks import solve_zones\n"
+        "solving.UNTIMED_LIMIT_S = solve_zones.FALLBACK_S = 0.2\n"
+        "solving.ZONE_GRACE_S = solving.MERGE_GRACE_S = 0\n"
+        "main()"
+    )
+    endless = {"iterations": 10**12, "workers": 1}
+    config = copy_of(demo_city, tmp_path / "city", trucks=FOUR_TRUCKS, solver=endless)
+    flags = ["--config", config, "--date", DAY, "--out", tmp_path / "out"]
+    command = [sys.executable, "-c", impatient, "plan", *flags]
+    subprocess.run(command, env=prefect_env, check=True, timeout=600)
+    *zones, whole = published(tmp_path / "out")[2]["alerts"]
+    assert ["a short search did" in alert for alert in zones] == [True, True]
+    assert "the zones' plans stand" in whole
+
+
+def test_a_killed_run_leaves_no_process_no_night_and_nothing_to_clean_up(
+    dockshift, demo_city, prefect_env, tmp_path
+):
     env = {key: value for key, value in prefect_env.items() if not key.startswith("PREFECT_API")}
     night = start_night(demo_city, tmp_path, env, solver={"time_limit_s": 600})
     children = psutil.Process(night.pid).children(recursive=True)
@@ -52,6 +71,10 @@ def test_a_killed_run_leaves_no_process_and_no_night(demo_city, prefect_env, tmp
 
     wait_for(lambda: all(map(ended, children)), limit_s=60)
     assert not (tmp_path / "out/plans" / DAY).exists()
+
+    flags = ["--config", tmp_path / "city/city.yaml", "--date", DAY, "--out", tmp_path / "out"]
+    assert dockshift("plan", *flags, "--time-limit", 1, env=prefect_env).returncode == 0
+    assert published(tmp_path / "out")[2]["revision"] == 1
 
 
 def test_dask_finishes_the_night_when_a_worker_is_killed(demo_city, prefect_env, tmp_path):
