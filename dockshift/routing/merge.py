@@ -16,7 +16,8 @@ def merge(
 ) -> Plan:
     """With `cross_borders`, a search over the whole city wins back what the zones cost.
 
-    Only the shortage model has that pass, and a bound that holds whatever the zones.
+    Only the shortage model has that pass. The sum of the zones' bounds holds only for plans that
+    keep to the zones, so it is the `formulation_bound`.
     """
     if len(plans) == 1:
         return plans[0]
@@ -32,6 +33,11 @@ def merge(
             routes = search(
                 with_shift_margin(problem, options.shift_margin_s), options, budget, routes
             )
+    elif problem.model == "fleet" and routes:
+        from dockshift.routing.fleet.bound import assignment_bound
+        from dockshift.routing.fleet.instance import build_instance
+
+        bound = assignment_bound(build_instance(problem))
     zone_bounds = [plan.lower_bound for plan in plans if plan.lower_bound is not None]
     within_zones = (
         sum(zone_bounds) if len(zone_bounds) == len(plans) and not cross_borders else None

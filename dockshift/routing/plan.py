@@ -31,7 +31,8 @@ class Route(Record):
 class Plan(Record):
     """`lower_bound` and `optimal` hold for the whole problem.
 
-    `formulation_bound` holds only for the narrower model that `method` solved.
+    `formulation_bound` holds only for the narrower model that was solved: a formulation, fixed
+    zones, or a `fleet` problem with its depots' limits.
     """
 
     format: Literal[1] = 1

@@ -17,6 +17,7 @@ from dockshift.validation import require_distinct, suggest, validate
 BIKE = "bike"
 MAX_COUNT = 1_000_000_000
 MAX_COST = 1e15
+MAX_PERIODS = 10_000
 Count = Annotated[int, Field(ge=0, le=MAX_COUNT)]
 Change = Annotated[int, Field(ge=-MAX_COUNT, le=MAX_COUNT)]
 Cost = Annotated[float, Field(ge=0, le=MAX_COST)]
@@ -110,7 +111,7 @@ class Problem(Record):
     stop_s: Cost = 0
     travel_weight: Cost = 0
     temporary_storage: bool = False
-    periods: int = Field(1, ge=1)
+    periods: int = Field(1, ge=1, le=MAX_PERIODS)
     carry_cost: Cost = 0
     nodes: tuple[Node, ...] = Field(min_length=1)
     trucks: tuple[Truck, ...]
@@ -174,6 +175,7 @@ class Problem(Record):
             )
         require_distinct("nodes", (node.id for node in self.nodes))
         require_distinct("trucks", (truck.id for truck in self.trucks))
+        require_distinct("bike types", self.bike_types)
         for key in PROBLEM_KEYS[self.model]:
             if key not in self.model_fields_set:
                 raise ValueError(f"'{key}' is missing. The {self.model} model needs it.")
@@ -203,7 +205,7 @@ class Problem(Record):
                 )
 
     def _check_truck(self, truck: Truck) -> None:
-        for place in filter(None, (truck.start, truck.end)):
+        for place in (truck.start, truck.end or truck.start):
             if place not in self.index or not self.node(place).depot:
                 raise ValueError(
                     f"truck {truck.id} starts or ends at '{place}', which is no depot. "

@@ -1,15 +1,19 @@
 """The one way in to every solver."""
 
+from collections.abc import Callable
 from importlib import import_module
 from typing import Any
 
-from dockshift.errors import InputError
+from dockshift.errors import InfeasibleError, InputError
+from dockshift.routing.budget import Budget
 from dockshift.routing.merge import merge
 from dockshift.routing.options import METHODS, Options
 from dockshift.routing.plan import Plan
 from dockshift.routing.problem import Problem
 from dockshift.routing.zones import split
 from dockshift.validation import suggest, validate
+
+Solver = Callable[[Problem, Options, Budget], Plan]
 
 
 def solve(problem: Problem, **options: Any) -> Plan:
@@ -22,17 +26,22 @@ def solve(problem: Problem, **options: Any) -> Plan:
         cause = f"the {problem.model} model has no method '{chosen.method}'"
         raise InputError(cause, suggest(chosen.method, METHODS[problem.model]))
     # Imported here because each model loads kernels of its own.
-    methods = import_module(f"dockshift.routing.{problem.model}.methods")
-    budget = chosen.budget()
-    plan: Plan
+    solver: Solver = import_module(f"dockshift.routing.{problem.model}.methods").solve
     if problem.model == "targets" and len({truck.zone for truck in problem.trucks} - {None}) > 1:
-        # A published night: the model has one truck, so each zone is a problem of its own.
-        zones = split(problem, trucks_per_zone=1)
+        plan = _zone_by_zone(solver, problem, chosen, chosen.budget())
+    else:
+        plan = solver(problem, chosen, chosen.budget())
+    return plan.model_copy(update={"method": chosen.method})
+
+
+def _zone_by_zone(solver: Solver, problem: Problem, options: Options, budget: Budget) -> Plan:
+    """For a published `targets` night: the model has one truck, so each zone is a problem."""
+    zones = split(problem, trucks_per_zone=1)
+    try:
         plans = [
-            methods.solve(zone, chosen, budget.share(1 / (len(zones) - done)))
+            solver(zone, options, budget.share(1 / (len(zones) - done)))
             for done, zone in enumerate(zones)
         ]
-        plan = merge(problem, plans, chosen, budget, cross_borders=False)
-    else:
-        plan = methods.solve(problem, chosen, budget)
-    return plan.model_copy(update={"method": chosen.method})
+    except InfeasibleError:  # Zones are no part of the rules, so a plan may cross them.
+        return solver(problem, options, budget)
+    return merge(problem, plans, options, budget, cross_borders=False)

@@ -45,6 +45,9 @@ def test_survives_writing_and_gzip(tmp_path):
         (changed("trucks", 0, "start", to="a"), "no depot"),
         (changed("trucks", 0, "capacity", to={"ebike": 1}), "does not fit the bike types"),
         (changed("trucks", 0, "shift_s", to=None), "no 'shift_s'"),
+        (changed("trucks", 0, "start", to=""), "no depot"),
+        (document("fleet", bike_types=["bike", "bike"]), "2 bike types have the id 'bike'"),
+        (document("fleet", periods=10**12), "periods"),
         ([], "should be a mapping"),
     ],
 )

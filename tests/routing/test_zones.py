@@ -9,7 +9,9 @@ from dockshift.routing.check import order_dependent_nodes
 from dockshift.routing.merge import merge
 from dockshift.routing.options import Options
 from dockshift.routing.zones import split
-from dockshift.routing.zoning import station_work, wanted_bikes
+from dockshift.routing.zoning import station_work, wanted_bikes, with_zones
+from tests.routing.examples import document
+from tests.routing.fleet.helpers import on_a_line, optimum
 
 
 def city(xy, homes, depots, seed=0):
@@ -90,3 +92,20 @@ def test_merged_zones_are_a_plan_for_the_city(cross_borders):
     assert merged.lower_bound <= merged.objective
     apart = sum(plan.objective for plan in plans)
     assert merged.objective < apart if cross_borders else merged.objective == pytest.approx(apart)
+
+
+def test_a_fleet_in_zones_has_a_bound_for_any_plan_and_one_for_those_zones():
+    whole = with_zones(
+        on_a_line([1, -1], [(1, {})] * 2), {"s1": "x", "s2": "y"}, {"t1": "x", "t2": "y"}
+    )
+    plans = [solve(zone, iterations=50) for zone in split(whole)]
+    merged = merge(whole, plans, Options(), Budget(), cross_borders=False)
+    assert (merged.lower_bound, merged.formulation_bound) == (optimum(whole), merged.objective)
+    assert (merged.objective, merged.optimal) == (6, False)
+
+
+def test_targets_that_only_a_plan_across_zones_can_meet_are_not_infeasible():
+    content = document("targets")
+    content["nodes"][0] |= {"bikes": 0, "capacity": 0}
+    whole = with_zones(Problem(**content), {"a": "x", "b": "y"}, {"t1": "x", "t2": "y"})
+    assert solve(whole, iterations=50).objective == 10 + 5 + 7 + 15  # Home by way of a.

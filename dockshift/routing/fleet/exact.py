@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 import pyomo.environ as pyo
+from scipy.sparse.csgraph import dijkstra
 
 from dockshift.errors import InfeasibleError
 from dockshift.routing.budget import Budget
@@ -13,8 +14,13 @@ from dockshift.routing.capacity_cuts import CapacityCuts, Demand
 from dockshift.routing.check import TOLERANCE
 from dockshift.routing.cutting import PROOF_ONLY, CuttingSolver
 from dockshift.routing.fleet.instance import Instance, Trip, truck_groups
-from dockshift.routing.fleet.model import build_model
+from dockshift.routing.fleet.model import Arc, build_model, usable_arcs
 from dockshift.routing.isolated import hand_over
+
+NO_ROUTES = (
+    "No routes serve every station once within the trucks' capacities and max_travel and "
+    "the depots' stock. Add a truck, or raise one of those limits."
+)
 
 
 def prove(
@@ -22,7 +28,10 @@ def prove(
 ) -> Iterator[tuple[list[Trip] | None, float]]:
     """Yields new routes, or None, with a lower bound. `start`, if any, costs `ceiling`."""
     groups = truck_groups(instance)
-    model = build_model(instance, groups)
+    arcs = usable_arcs(instance, groups)
+    if not _reach_every_station(instance, arcs):
+        raise InfeasibleError(NO_ROUTES)
+    model = build_model(instance, groups, arcs)
     model.periods = pyo.Block(range(len(instance.surplus)))
     families = [_capacity_cuts(instance, model, period) for period in model.periods]
     solver, cutting = CuttingSolver(model, **(PROOF_ONLY if start else {})), budget.share(0.5)
@@ -37,14 +46,19 @@ def prove(
         on_solution=lambda: hand_over((_trips(instance, model, groups), -math.inf)),
     )
     if outcome.infeasible and not start:
-        raise InfeasibleError(
-            "No routes serve every station once within the trucks' capacities and max_travel and "
-            "the depots' stock. Add a truck, or raise one of those limits."
-        )
+        raise InfeasibleError(NO_ROUTES)
     if outcome.objective is not None:
         yield _trips(instance, model, groups), outcome.bound
     elif not outcome.infeasible:
         yield None, outcome.bound
+
+
+def _reach_every_station(instance: Instance, arcs: list[Arc]) -> bool:
+    usable = np.zeros((len(instance.surplus), *instance.travel.shape))
+    for i, j, _, period in arcs:
+        usable[period, i, j] = 1
+    hops = (dijkstra(graph, indices=instance.depots, min_only=True) for graph in usable)
+    return all(np.isfinite(counts).all() for counts in hops)
 
 
 def _round_up_routes(solver: CuttingSolver, ceiling: float, budget: Budget) -> None:

@@ -49,6 +49,10 @@ def build_instance(problem: Problem) -> Instance:
             bikes[index[depot.id]] = depot.bikes
             if depot.capacity is not None:
                 room[index[depot.id]] = depot.capacity - depot.bikes
+    # A limit that no route can reach is cut down, since HiGHS goes wrong on huge coefficients.
+    capacity = np.array([[truck.capacity[kind] for kind in kinds] for truck in trucks])
+    max_travel = np.array([np.inf if t.max_travel is None else t.max_travel for t in trucks], float)
+    max_travel[max_travel > longest_route(problem.travel)] = np.inf
     return Instance(
         travel=problem.travel.copy(),
         surplus=surplus,
@@ -57,15 +61,18 @@ def build_instance(problem: Problem) -> Instance:
         depot_bikes=bikes,
         depot_room=room,
         limited=bool(bikes.min() < PLENTY),
-        capacity=np.array([[truck.capacity[kind] for kind in kinds] for truck in trucks]),
+        capacity=np.minimum(capacity, np.abs(surplus).sum(axis=2).max(axis=0)),
         fixed_cost=np.array([truck.fixed_cost for truck in trucks], float),
-        max_travel=np.array(
-            [np.inf if t.max_travel is None else t.max_travel for t in trucks], float
-        ),
+        max_travel=max_travel,
         start=np.array([index[truck.start] for truck in trucks]),
         end=np.array([index[truck.end] if truck.end else ANY_DEPOT for truck in trucks]),
         carry_cost=float(problem.carry_cost),
     )
+
+
+def longest_route(travel: np.ndarray) -> float:
+    """No route is longer, as it leaves each node at most once."""
+    return float(travel.max(axis=1).sum())
 
 
 def allowed_ends(instance: Instance, truck: int) -> np.ndarray:

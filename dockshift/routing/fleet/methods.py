@@ -3,11 +3,20 @@
 import logging
 import math
 
+import numpy as np
+
 from dockshift.errors import InfeasibleError, OutOfTimeError
 from dockshift.routing.budget import Budget
 from dockshift.routing.check import check, scored_plan
 from dockshift.routing.fleet.bound import assignment_bound
-from dockshift.routing.fleet.instance import Instance, Trip, build_instance, route_of, truck_groups
+from dockshift.routing.fleet.instance import (
+    Instance,
+    Trip,
+    build_instance,
+    longest_route,
+    route_of,
+    truck_groups,
+)
 from dockshift.routing.fleet.obstacles import require_no_obstacle
 from dockshift.routing.fleet.search import search_trips
 from dockshift.routing.isolated import SolverCrashError, isolated
@@ -16,6 +25,8 @@ from dockshift.routing.plan import Plan, Route
 from dockshift.routing.problem import Problem
 
 MAX_EXACT_LOADS = 100_000  # Variables for a leg's load, by truck, period and bike type.
+# Beyond these, HiGHS's tolerances let it prove what is false.
+MAX_EXACT_CAPACITY, MAX_EXACT_TRAVEL = 1e6, 1e9
 SEARCH_SHARE, SEARCH_S_PER_NODE = 0.25, 0.1  # What `exact` gives the search for its first plan.
 log = logging.getLogger(__name__)
 
@@ -28,7 +39,7 @@ def solve(problem: Problem, options: Options, budget: Budget) -> Plan:
     instance = build_instance(problem)
     require_no_obstacle(problem, instance)
     bound = quick_bound = assignment_bound(instance)
-    if options.method == "search" or _too_large(instance):
+    if options.method == "search" or _beyond_exact(instance):
         trips = search_trips(instance, bound, options, budget)
     else:
         search = budget.share(SEARCH_SHARE).at_most(SEARCH_S_PER_NODE * len(instance.travel))
@@ -48,11 +59,18 @@ def solve(problem: Problem, options: Options, budget: Budget) -> Plan:
     return scored_plan(problem, routes, bound)
 
 
-def _too_large(instance: Instance) -> bool:
+def _beyond_exact(instance: Instance) -> bool:
     loads = instance.surplus.size * len(instance.travel) * len(truck_groups(instance))
+    longest = min(instance.max_travel.max(), longest_route(instance.travel))
+    too_long = np.isfinite(instance.max_travel).any() and longest > MAX_EXACT_TRAVEL
     if loads > MAX_EXACT_LOADS:
-        log.warning("The problem is too large for the exact method. The search runs instead.")
-    return loads > MAX_EXACT_LOADS
+        cause = "The problem is"
+    elif too_long or instance.capacity.max() > MAX_EXACT_CAPACITY:
+        cause = "The problem's loads or distances are"
+    else:
+        return False
+    log.warning("%s too large for the exact method. The search runs instead.", cause)
+    return True
 
 
 def _prove(

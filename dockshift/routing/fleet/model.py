@@ -16,6 +16,7 @@ from dockshift.routing.fleet.instance import (
     Instance,
     allowed_ends,
     depot_distances,
+    longest_route,
     possible_starts,
 )
 
@@ -41,14 +42,12 @@ def usable_arcs(instance: Instance, groups: list[list[int]]) -> list[Arc]:
     return arcs
 
 
-def build_model(instance: Instance, groups: list[list[int]]) -> pyo.ConcreteModel:
-    arcs, surplus = usable_arcs(instance, groups), instance.surplus.tolist()
+def build_model(instance: Instance, groups: list[list[int]], arcs: list[Arc]) -> pyo.ConcreteModel:
+    """The `arcs` must lead from the depots to every station."""
+    surplus = instance.surplus.tolist()
     periods, kinds, nodes = (range(size) for size in instance.surplus.shape)
-    stations, depots, fleet = (
-        instance.stations.tolist(),
-        instance.depots.tolist(),
-        range(len(groups)),
-    )
+    stations, depots = instance.stations.tolist(), instance.depots.tolist()
+    fleet = range(len(groups))
     truck, count = [group[0] for group in groups], len(stations)
     room = instance.capacity[truck].tolist()
     entering, leaving, arcs_of = defaultdict(list), defaultdict(list), defaultdict(list)
@@ -172,7 +171,7 @@ def _add_odometer(
     """Hold each route to (14), which for a group of trucks limits only their routes' sum."""
     travel, stations = instance.travel.tolist(), instance.stations.tolist()
     out, home = (ways.min(axis=0).tolist() for ways in depot_distances(instance))
-    longest = np.minimum(limits, instance.travel.max(axis=1).sum()).tolist()
+    longest = np.minimum(limits, longest_route(instance.travel)).tolist()
     m.travelled = pyo.Var(list(arcs_of), within=pyo.NonNegativeReals)  # On arriving.
     terms = defaultdict(list)
     for (i, j, k, t), arcs in arcs_of.items():

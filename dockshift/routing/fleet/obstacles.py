@@ -23,7 +23,8 @@ def require_no_obstacle(problem: Problem, instance: Instance) -> None:
 def _require_each_station(problem: Problem, instance: Instance, period: int, when: str) -> None:
     shortest = _shortest_routes(instance, period)
     for station in instance.stations:
-        name, surplus = problem.nodes[station].id, instance.surplus[period, :, station]
+        node, surplus = problem.nodes[station], instance.surplus[period, :, station]
+        name = node.name or node.id
         for kind, count in enumerate(surplus):
             if abs(count) > (largest := instance.capacity[:, kind].max()):
                 raise InfeasibleError(
@@ -48,11 +49,13 @@ def _require_each_station(problem: Problem, instance: Instance, period: int, whe
 
 def _require_totals(problem: Problem, instance: Instance, period: int, when: str) -> None:
     net = instance.surplus[period].sum(axis=1)
+    sent = min(len(instance.start), len(instance.stations))  # Each route serves a station.
+    trucks = "all trucks" if sent == len(instance.start) else f"the {sent} largest trucks"
     for kind, count in enumerate(net):
-        if abs(count) > (held := instance.capacity[:, kind].sum()):
+        if abs(count) > (held := np.sort(instance.capacity[:, kind])[-sent:].sum()):
             raise InfeasibleError(
-                f"On balance the system {_needs(problem, kind, count)}{when}; all trucks together "
-                f"hold {held}, and each makes one route. Add a truck."
+                f"On balance the system {_needs(problem, kind, count)}{when}; {trucks} together "
+                f"hold {held}, and each makes one route. Add a large truck."
             )
     if (lacking := -net[net < 0].sum()) > (held := instance.depot_bikes[instance.depots].sum()):
         raise InfeasibleError(

@@ -7,15 +7,9 @@ from dockshift.routing.annealing import Cooling, anneal, typical_leg
 from dockshift.routing.budget import Budget
 from dockshift.routing.fleet.descent import new_candidates
 from dockshift.routing.fleet.instance import Instance, Trip
-from dockshift.routing.fleet.schedule import (
-    trips_of,
-)
+from dockshift.routing.fleet.schedule import trips_of
 from dockshift.routing.fleet.steps import advance
-from dockshift.routing.fleet.walk import (
-    BEST_COST,
-    DEPOT_EXCESS,
-    new_walk,
-)
+from dockshift.routing.fleet.walk import BEST_COST, DEPOT_EXCESS, new_walk
 from dockshift.routing.options import Options
 
 NEIGHBOURS = 12

@@ -14,7 +14,7 @@ from dockshift.routing.shortage.bound import lower_bound
 from dockshift.routing.shortage.bound.proof import prove
 from dockshift.routing.shortage.findings import Findings, surviving
 from dockshift.routing.shortage.search import search
-from dockshift.routing.shortage.stages import first_search, short, with_deadline
+from dockshift.routing.shortage.stages import first_search, short_run, with_deadline
 
 MOST_NODES_FOR_CUTS = 400
 CITY_BOUND_SHARE = 0.25
@@ -64,5 +64,5 @@ def _search_on(
     seeds = random.Random(options.seed)
     while not (found.proved or budget.expired):
         changes = {"seed": seeds.getrandbits(63), "workers": options.cores - busy_cores()}
-        run = short(found.problem, budget)
+        run = short_run(found.problem, budget)
         found.offer(search(found.problem, options.model_copy(update=changes), run, found.routes))

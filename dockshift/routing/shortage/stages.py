@@ -15,10 +15,10 @@ SEARCH_S_PER_NODE = 0.05
 def first_search(problem: Problem, options: Options, budget: Budget) -> list[Route]:
     """A plan to start from. `iterations`, where given, all go to this search."""
     share = Budget(budget.share(FIRST_SHARE).deadline, budget.iterations)
-    return search(problem, options, share if budget.iterations else short(problem, share))
+    return search(problem, options, share if budget.iterations else short_run(problem, share))
 
 
-def short(problem: Problem, budget: Budget) -> Budget:
+def short_run(problem: Problem, budget: Budget) -> Budget:
     """At most the time in which the search usually comes close to its best."""
     return budget.at_most(SEARCH_S_PER_NODE * len(problem.nodes))
 

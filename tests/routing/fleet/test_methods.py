@@ -61,6 +61,7 @@ def test_the_trucks_together_take_no_more_than_the_depot_holds():
         (on_a_line([4, 4, 4], [(5, {})] * 2), "has 12 bikes over; all trucks together hold 10"),
         (on_a_line([-4], [(5, {})], {"bikes": 3}), "need 4 bikes; the depots hold 3"),
         (on_a_line([4], [(5, {})], {"bikes": 3, "capacity": 5}), "4 bikes over.* room for 2"),
+        (on_a_line([9, 5], [(9, {})] + [(1, {})] * 5), "the 2 largest trucks together hold 10"),
         (on_a_line([0], []), "there is no truck"),
     ],
 )
@@ -69,12 +70,25 @@ def test_an_impossible_problem_is_explained(problem, reason):
         solve(problem)
 
 
+def test_a_station_with_a_name_is_called_by_it():
+    problem = on_a_line([-31], [(25, {})])
+    named = {"id": "4f1c", "name": "Quay", "surplus": problem.stations[0].surplus}
+    with pytest.raises(InfeasibleError, match="Station Quay needs 31 bikes"):
+        solve(problem.replace(nodes=[*problem.depots, named]))
+
+
 def test_only_the_exact_method_calls_a_hard_case_infeasible():
     problem = on_a_line([3, 3, 3], [(5, {})] * 2)
     with pytest.raises(OutOfTimeError):
         solve(problem, iterations=50)
     with pytest.raises(InfeasibleError, match="No routes serve every station"):
         solve(problem, method="exact", iterations=50)
+
+
+def test_exact_leaves_numbers_that_would_mislead_highs_to_the_search(caplog):
+    plan = solve(on_a_line([10**8, -(10**8)], [(10**8, {})]), method="exact", iterations=50)
+    assert plan.objective == 4
+    assert "loads or distances are too large" in caplog.text
 
 
 def test_without_stations_no_truck_goes_out():

@@ -32,4 +32,5 @@ def branch(budget: Budget, tours: Tours, found: Findings) -> Iterator[Finding]:
     )
     if outcome.objective is not None:
         yield tours.routes()
-    yield min(outcome.bound, found.objective)
+    if not outcome.infeasible:  # The known plan is a solution, so that would be an error.
+        yield min(outcome.bound, found.objective)

@@ -52,8 +52,9 @@ class Outline(NamedTuple):
 
 def outline(problem: Problem) -> Outline:
     depots = [problem.index[depot.id] for depot in problem.depots]
-    shifts = list(_shifts(problem, depots))
+    # Bikes beyond the stations' docks could only go from depot to depot, which gains nothing.
     docks = sum(station.capacity or 0 for station in problem.stations)
+    shifts = list(_shifts(problem, depots, docks))
     idle = sum(
         min(node.penalty) if node.depot else node.penalty[node.bikes or 0]
         for node in problem.nodes
@@ -63,7 +64,7 @@ def outline(problem: Problem) -> Outline:
     return Outline(problem, idle, _changes(problem, shifts), shifts, limits)
 
 
-def _shifts(problem: Problem, depots: list[int]) -> Iterator[Shift]:
+def _shifts(problem: Problem, depots: list[int], docks: int) -> Iterator[Shift]:
     @cache
     def fastest_s(outward: bool, *nodes: int) -> np.ndarray:
         labels = np.where(np.isin(np.arange(len(problem.nodes)), nodes), 0, np.inf)
@@ -76,12 +77,11 @@ def _shifts(problem: Problem, depots: list[int]) -> Iterator[Shift]:
         )
         length_s = (truck.shift_s or 0) + TOLERANCE
         window = fastest_s(True, start), length_s - fastest_s(False, *ends)
-        if capacity := truck.capacity[BIKE]:
+        if capacity := min(truck.capacity[BIKE], docks):
             yield Shift(truck.id, capacity, start, ends, length_s, *window)
 
 
 def _depot(index: int, depot: Node, docks: int) -> Depot:
-    # More than the stations' docks could only go from depot to depot, which gains nothing.
     bikes = docks if depot.bikes is None else depot.bikes
     room = docks if depot.bikes is None or depot.capacity is None else depot.capacity - depot.bikes
     return Depot(index, min(bikes, docks), min(room, docks))

@@ -13,6 +13,7 @@ from dockshift.routing.shortage.bound.prices import best_quote
 from dockshift.routing.shortage.findings import Finding, Findings
 
 MOST_WHOLE_LEGS = 4000
+LONGEST_SHIFT_S = 1e7  # With larger numbers in its rows, HiGHS can prove what is false.
 
 
 def prove(budget: Budget, problem: Problem, known: Sequence[Route]) -> Iterator[Finding]:
@@ -41,7 +42,7 @@ def _relaxations(budget: Budget, found: Findings) -> Iterator[Finding]:
         if best is None or prices.bound > best.bound:
             best = prices
             yield best.bound
-    if best is None:
+    if best is None or max(shift.length_s for shift in sketch.shifts) > LONGEST_SHIFT_S:
         return
     # The fleet as one pool is quicker to solve; truck by truck is tighter.
     for pools in [[sketch.shifts], [[shift] for shift in sketch.shifts]][: len(sketch.shifts)]:

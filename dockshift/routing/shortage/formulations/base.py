@@ -80,12 +80,13 @@ class Formulation(ABC):
     def forbid_transshipment(self) -> None:
         """(7) and (8): the trucks together take no more than was there, or leave more than fit."""
         m, net = self.model, self.net
+        reached = {i for i, *_ in m.yL}  # In `ti`, a node that is out of reach has no variables.
 
-        @m.Constraint(list(net.s0))
+        @m.Constraint([i for i in net.s0 if i in reached])
         def c7_bikes_there(m: Any, i: int) -> Any:
             return self.loaded(i) <= net.s0[i]
 
-        @m.Constraint(list(net.c))
+        @m.Constraint([i for i in net.c if i in reached])
         def c8_docks_free(m: Any, i: int) -> Any:
             return self.unloaded(i) <= net.c[i] - net.s0[i]
 

@@ -6,7 +6,7 @@ from dockshift.routing.budget import Budget
 from dockshift.routing.shortage.bound.cuts import violated_cuts
 from dockshift.routing.shortage.bound.proof import prove
 from dockshift.routing.shortage.findings import Findings
-from tests.routing.shortage.helpers import brute_force, relay_problem, tiny_problem
+from tests.routing.shortage.helpers import brute_force, line_problem, relay_problem, tiny_problem
 
 
 def proof_of(problem, known=()):
@@ -32,6 +32,19 @@ def test_never_exceeds_the_optimum_and_nearly_always_meets_it(given_the_optimum)
 def test_does_not_call_a_plan_optimal_that_transshipment_beats():
     found = proof_of(relay_problem())
     assert found.bound == pytest.approx(0.08)
+
+
+def test_a_huge_truck_does_not_lead_to_a_false_proof():
+    stations = [(1, [0.74, 4.04]), (0, [0.51, 3.63, 6.61, 3.56, 0.22]), (0, [2.31, 0.11])]
+    travel = [[0, 1, 1, 0], [2, 0, 1, 4], [2, 2, 0, 4], [1, 2, 0, 0]]
+    small, huge = (
+        line_problem(stations, [(capacity, 18)], travel=travel, unload_s=0, travel_weight=0.3)
+        for capacity in (6, 10**9)
+    )
+    nodes = [{"id": "d", "depot": True}, *small.stations]
+    optimum = brute_force(small.replace(nodes=nodes)).objective
+    worse = brute_force(small.replace(nodes=nodes, load_s=4))
+    assert proof_of(huge.replace(nodes=nodes), worse.routes).bound == pytest.approx(optimum)
 
 
 def test_cuts_off_a_loop_that_no_truck_drives_to():

@@ -1,5 +1,6 @@
 """The formulations, solved in this process."""
 
+import numpy as np
 import pytest
 
 from dockshift.routing.budget import Budget
@@ -75,6 +76,13 @@ def test_only_the_time_model_transships(method, objective):
     found = solved(relay_problem(), method, period_s=1)
     assert found.objective == pytest.approx(objective)
     assert bool(order_dependent_nodes(found.problem, found.routes)) == (objective < 1)
+
+
+def test_the_time_model_transships_beside_a_station_that_is_out_of_reach():
+    relay, far = relay_problem(), {"id": "far", "capacity": 1, "bikes": 0, "penalty": [0, 0]}
+    travel = np.pad(relay.travel, (0, 1), constant_values=500)
+    found = solved(relay.replace(nodes=[*relay.nodes, far], travel=travel), "ti", period_s=1)
+    assert found.objective == pytest.approx(0.08)
 
 
 @pytest.mark.parametrize("method", METHODS)
