@@ -12,3 +12,12 @@ def apportion(total: int, weights: Sequence[float] | np.ndarray) -> list[int]:
     whole = np.floor(exact).astype(int)
     whole[np.argsort(whole - exact, kind="stable")[: total - whole.sum()]] += 1
     return whole.tolist()
+
+
+def apportion_within(total: int, weights: np.ndarray, room: np.ndarray) -> np.ndarray:
+    """Whole shares of `total` by weight, each within its room, as far as the room goes."""
+    shares = np.zeros(len(room), np.int64)
+    while (left := total - shares.sum()) and len(open_ := np.flatnonzero(shares < room)):
+        shares[open_] += apportion(left, weights[open_])
+        shares = np.minimum(shares, room)
+    return shares

@@ -68,7 +68,7 @@ class NightShift:
         depots = [depot.id for depot in self._city.depots]
         unlimited = [depot for depot in depots if depot not in self._depot_bikes]
         bikes = None if unlimited else self.bikes_at_hand(simulator)
-        surplus = simulator.bikes - ideal_stock(curves, bikes)
+        surplus = simulator.bikes - cheapest_stocks(curves, bikes)
         moves = np.array([simulator.pick_up(*move) for move in enumerate(surplus)])
         owed = -int(moves.sum())
         for depot in unlimited or depots:
@@ -99,7 +99,7 @@ class NightShift:
         )
 
 
-def ideal_stock(curves: Sequence[np.ndarray], bikes: int | None) -> np.ndarray:
+def cheapest_stocks(curves: Sequence[np.ndarray], bikes: int | None) -> np.ndarray:
     """The cheapest stocks that need at most so many bikes. The curves must be convex."""
     changes = np.concatenate([np.diff(curve) for curve in curves])
     station = np.repeat(np.arange(len(curves)), [len(curve) - 1 for curve in curves])

@@ -11,7 +11,7 @@ from dockshift.config.city import City
 from dockshift.demand.penalty import penalty_curves
 from dockshift.feeds.city_data import CityData
 from dockshift.roads.driving import Driving
-from dockshift.routing.apportion import apportion
+from dockshift.routing.apportion import apportion_within
 from dockshift.service_day import service_day
 from dockshift.simulation.backtest.days import Day
 from dockshift.simulation.backtest.nights import NightShift, even_curves
@@ -100,15 +100,6 @@ def replay(
     return Outcome(*map(np.array, zip(*rows, strict=True)))
 
 
-def spread(count: int, weights: np.ndarray, room: np.ndarray) -> np.ndarray:
-    """Whole shares of `count` by weight, each within its room, as far as the room goes."""
-    shares = np.zeros(len(room), np.int64)
-    while (left := count - shares.sum()) and len(open_ := np.flatnonzero(shares < room)):
-        shares[open_] += apportion(left, weights[open_])
-        shares = np.minimum(shares, room)
-    return shares
-
-
 def _riders(
     data: CityData, driving: Driving, start: datetime, end: datetime
 ) -> tuple[Trips, Simulator]:
@@ -133,5 +124,5 @@ def _settle_border(simulator: Simulator, trips: Trips) -> None:
         here[(there == OUTSIDE) & (here != OUTSIDE)], minlength=len(simulator.docks)
     )
     room = simulator.docks - simulator.bikes if leaving else simulator.bikes
-    for station, count in enumerate(spread(abs(simulator.away), crossings, room)):
+    for station, count in enumerate(apportion_within(abs(simulator.away), crossings, room)):
         simulator.away += simulator.pick_up(station, -count if leaving else count)

@@ -10,10 +10,10 @@ from pydantic import BaseModel, Field
 from dockshift.config.city import City
 from dockshift.config.fleet import MAX_SHIFT_HOURS
 from dockshift.config.section import Section
+from dockshift.routing.apportion import apportion_within
 from dockshift.simulation.backtest.days import Day
 from dockshift.simulation.backtest.docks import place_docks
 from dockshift.simulation.backtest.metrics import Replayed, Score
-from dockshift.simulation.backtest.replay import spread
 
 AS_IS = "As it is"
 DockCount = Annotated[int, Field(ge=1, le=100_000)]
@@ -80,7 +80,7 @@ def cases(
         yield Case(f"Shift: {hours:g} h", city.model_copy(update={"shift": shift}), stations)
     for count in questions.add_bikes:
         room = docks - bikes if count > 0 else bikes
-        added = np.sign(count) * spread(abs(count), room, room)
+        added = np.sign(count) * apportion_within(abs(count), room, room)
         yield Case(f"Bikes: {added.sum():+,}", city, stations.with_columns(bikes=bikes + added))
     for count in questions.add_docks:
         placed = place_docks(city, days, docks, add=count)
@@ -114,5 +114,5 @@ def _with_trucks(city: City, count: int) -> City:
 def _with_docks(stations: pl.DataFrame, docks: np.ndarray) -> pl.DataFrame:
     """Bikes whose docks have gone move to free ones."""
     kept = np.minimum(stations["bikes"].to_numpy(), docks)
-    moved = spread(int(stations["bikes"].sum() - kept.sum()), docks - kept, docks - kept)
+    moved = apportion_within(int(stations["bikes"].sum() - kept.sum()), docks - kept, docks - kept)
     return stations.with_columns(docks=docks, bikes=kept + moved)

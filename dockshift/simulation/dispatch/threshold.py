@@ -11,20 +11,19 @@ MARGIN = 0.1
 
 @dataclass(frozen=True)
 class Threshold:
-    """A station within `margin` of empty or full is brought toward half full.
+    """A station within `MARGIN` of empty or full is brought toward half full.
 
     Of those, the van takes the one where it moves most bikes for its time. If its load lets it
     help none, it first fetches or leaves bikes wherever that too is a move toward half full.
     """
 
     network: Network
-    margin: float = MARGIN
 
     def next_order(self, moment: Moment, van: Van) -> Order | None:
         network, size = self.network, self.network.stations
         bikes, docks = moment.promised_bikes(network.docks), network.docks
         surplus = bikes - docks // 2
-        alarmed = (np.minimum(bikes, docks - bikes) <= self.margin * docks) & (surplus != 0)
+        alarmed = (np.minimum(bikes, docks - bikes) <= MARGIN * docks) & (surplus != 0)
         alarmed[size:] = False
         if not alarmed.any():
             return None

@@ -83,7 +83,8 @@ class Crew:
     def _can_move(self, van: Van, node: int, one: int) -> bool:
         depot = node - self.network.stations
         bikes = self.simulator.bikes[node] if depot < 0 else self.depot_bikes[depot]
-        return 0 <= van.load + one <= van.capacity and 0 <= bikes - one <= self.network.docks[node]
+        allowed = bikes > 0 if one > 0 else bikes < self.network.docks[node]
+        return allowed and 0 <= van.load + one <= van.capacity
 
     def _move(self, van: Van, pickup: int) -> None:
         depot = van.node - self.network.stations
@@ -91,7 +92,8 @@ class Crew:
             moved = self.simulator.pick_up(van.node, pickup)
         else:
             bikes = int(self.depot_bikes[depot])
-            moved = min(max(pickup, bikes - int(self.network.docks[van.node])), bikes)
+            room = max(int(self.network.docks[van.node]) - bikes, 0)  # Night crews may crowd it.
+            moved = min(max(pickup, -room), bikes)
             self.depot_bikes[depot] -= moved
         van.load += moved
         self.work.bikes_moved += max(moved, 0)

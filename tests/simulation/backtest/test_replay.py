@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from dockshift.night.shortage import shortage_problem
 from dockshift.routing.plan import Route, Stop
-from dockshift.simulation.backtest.nights import NightShift, ideal_stock
-from dockshift.simulation.backtest.replay import replay, spread
+from dockshift.simulation.backtest.nights import NightShift, cheapest_stocks
+from dockshift.simulation.backtest.replay import replay
 from dockshift.simulation.riders.simulator import Simulator
 from dockshift.simulation.riders.trips import Trips
 from tests.simulation.backtest.helpers import commuters, foreseen, street, town
@@ -72,21 +72,13 @@ def test_a_crew_moves_only_what_it_finds_and_brings_back_the_rest():
 @given(
     st.lists(st.lists(st.integers(-5, 5), max_size=4), min_size=1, max_size=3), st.integers(0, 9)
 )
-def test_ideal_stock_agrees_with_brute_force(slopes, bikes):
+def test_cheapest_stocks_agree_with_brute_force(slopes, bikes):
     curves = [np.cumsum([0, *sorted(row)]) for row in slopes]
 
     def cost(stock):
         return sum(curve[count] for curve, count in zip(curves, stock, strict=True))
 
     possible = [stock for stock in product(*(range(len(c)) for c in curves)) if sum(stock) <= bikes]
-    found = tuple(ideal_stock(curves, bikes))
+    found = tuple(cheapest_stocks(curves, bikes))
     assert found in possible
     assert cost(found) == min(map(cost, possible))
-
-
-@given(st.lists(st.tuples(st.integers(0, 9), st.integers(0, 9)), min_size=1), st.integers(0, 60))
-def test_spread_places_all_that_fits(places, count):
-    weights, room = np.array(places).T
-    shares = spread(count, weights, room)
-    assert shares.sum() == min(count, room.sum())
-    assert ((shares >= 0) & (shares <= room)).all()

@@ -64,3 +64,9 @@ def test_any_orders_conserve_bikes_and_keep_every_limit(orders, seed):
     assert stock.sum() + city.riding + city.waiting.sum() + sum(loads) == 11
     assert ((stock >= 0) & (stock <= crew.network.docks)).all()
     assert all(0 <= load <= 5 for load in loads)
+
+
+def test_a_crowded_depot_gives_what_is_asked_and_takes_nothing():
+    crew = crew_on(street([9], depot_room=4), [0], depot_bikes=8)
+    crew.follow(Script(Order(1, 2), Order(1, -1)), 1000)
+    assert (crew.vans[0].load, crew.depot_bikes.tolist()) == (2, [6])
