@@ -45,10 +45,14 @@ def named_entries(city: City, store: Store, kind: Kind) -> list[Entry]:
     found = {
         entry.address: entry
         for source in sources(city, kind)
-        for entry in store.entries(stored_name(city), kind)
-        if _names(city, source, entry.address)
+        for entry in entries_from(city, store, kind, source)
     }
     return list(found.values())
+
+
+def entries_from(city: City, store: Store, kind: Kind, source: str) -> list[Entry]:
+    stored = store.entries(stored_name(city), kind)
+    return [entry for entry in stored if _names(city, source, entry.address)]
 
 
 def present(entries: list[Entry]) -> list[Entry]:

@@ -18,7 +18,14 @@ from dockshift.feeds.sources import Fetcher, check, expand, shown
 from dockshift.feeds.stock import stations_address, status_addresses
 from dockshift.store.contents import fill
 from dockshift.store.manifest import Entry, Kind
-from dockshift.store.named import named_entries, sources, stored_address, stored_name
+from dockshift.store.named import (
+    entries_from,
+    named_entries,
+    present,
+    sources,
+    stored_address,
+    stored_name,
+)
 from dockshift.store.stamps import Stamps
 from dockshift.store.store import Store
 
@@ -38,6 +45,7 @@ class Refresh:
         self.city, self.store, self.stamps, self.lenient = city, store, stamps, lenient
         self.name, self.reading = stored_name(city), Reading.of(city)
         self.fetcher = Fetcher(store.scratch, self.reading.language)
+        self.out_of_reach: set[str] = set()  # Stored addresses.
 
     def run(self) -> list[str]:
         """A sentence for each change."""
@@ -51,9 +59,21 @@ class Refresh:
         return changes
 
     def _addresses(self, kind: Kind) -> list[str]:
-        remedy = check("roads" if kind == "streets" else kind)
-        found = [expand(source, remedy) for source in sources(self.city, kind)]
+        found = [self._expand(kind, source) for source in sources(self.city, kind)]
         return list(dict.fromkeys(address for addresses in found for address in addresses))
+
+    def _expand(self, kind: Kind, source: str) -> list[str]:
+        """A path that once gave history and now gives nothing may be a share that is down."""
+        try:
+            return expand(source, check("roads" if kind == "streets" else kind))
+        except InputError as error:
+            stored = present(entries_from(self.city, self.store, kind, source))
+            if not (self.lenient and stored) or kind == "streets":
+                raise
+            self.out_of_reach.update(entry.address for entry in stored)
+            failure = f"{stored_address(self.city, source)}: {error.cause}"
+            self.store.put(stored[-1].model_copy(update={"failure": failure}))
+            return []
 
     def _status_addresses(self, stations: str) -> list[str]:
         try:
@@ -68,10 +88,10 @@ class Refresh:
         # Threads, because unzipping and polars both run outside the interpreter's lock.
         with ThreadPoolExecutor(_FILES_AT_ONCE if kind == "trips" else 1) as pool:
             changes = list(filter(None, pool.map(partial(self._bring, kind), addresses)))
-        here = {stored_address(self.city, address) for address in addresses}
+        here = {stored_address(self.city, address) for address in addresses} | self.out_of_reach
         for entry in named_entries(self.city, self.store, kind):
             if entry.address not in here and not entry.gone:
-                self.store.put(entry.model_copy(update={"gone": True}))
+                self.store.put(entry.model_copy(update={"gone": True, "failure": None}))
                 fate = "; its history stays" if kind not in ("stations", "streets") else ""
                 changes.append(f"No longer there: {Path(entry.address).name}{fate}.")
         return changes

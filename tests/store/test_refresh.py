@@ -136,6 +136,24 @@ def test_a_dead_feed_changes_nothing_or_falls_back_aloud(tmp_path, answer):
         assert not ingested(city, tmp_path, lenient=True).health.alerts
 
 
+def test_a_trips_folder_that_vanishes_falls_back_aloud_until_it_is_back(tmp_path):
+    city = city_in(tmp_path, trips="trips")
+    saved(tmp_path, log(9), "trips/june.csv")
+    ingested(city, tmp_path)
+    (tmp_path / "trips").rename(tmp_path / "away")
+    with pytest.raises(InputError, match="does not exist"):
+        ingested(city, tmp_path / "no-history", lenient=True)
+
+    data = ingested(city, tmp_path, lenient=True)
+    (alert,) = data.health.alerts
+    assert "No fresh trips" in alert and days(data) == [1, 2, 3, 9]
+
+    (tmp_path / "away").rename(tmp_path / "trips")
+    (tmp_path / "trips/may.csv").unlink()
+    data = ingested(city, tmp_path, lenient=True)
+    assert not data.health.alerts and days(data) == [1, 2, 3, 9]
+
+
 def test_with_nothing_stored_only_weather_may_fail(tmp_path):
     with serving({}) as (url, _):
         with pytest.raises(InputError, match="404"):
