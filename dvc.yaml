@@ -17,6 +17,7 @@ stages:
       - dockshift/feeds/text.py
       - dockshift/files.py
       - dockshift/geo.py
+      - dockshift/roads/access.py
       - dockshift/routing/budget.py
       - dockshift/routing/options.py
       - dockshift/service_day.py
@@ -72,6 +73,7 @@ stages:
       - dockshift/store
       - dockshift/tables.py
       - dockshift/validation.py
+      - dockshift/wording.py
       - flows/console.py
       - flows/experiment.py
       - tasks/build_driving.py
@@ -131,6 +133,7 @@ stages:
       - dockshift/store/store.py
       - dockshift/tables.py
       - dockshift/validation.py
+      - dockshift/wording.py
       - flows/console.py
       - flows/experiment.py
       - tasks/build_driving.py
@@ -163,11 +166,13 @@ stages:
       - dockshift/feeds/schemas.py
       - dockshift/feeds/text.py
       - dockshift/files.py
+      - dockshift/roads/access.py
       - dockshift/routing/budget.py
       - dockshift/routing/options.py
       - dockshift/service_day.py
       - dockshift/tables.py
       - dockshift/validation.py
+      - dockshift/wording.py
       - flows/console.py
       - flows/experiment.py
       - tasks/forecast_demand.py
@@ -194,6 +199,7 @@ stages:
       - dockshift/feeds/schemas.py
       - dockshift/feeds/text.py
       - dockshift/files.py
+      - dockshift/roads/access.py
       - dockshift/routing/budget.py
       - dockshift/routing/options.py
       - dockshift/service_day.py
@@ -208,7 +214,7 @@ stages:
   problem:
     cmd: PATH=".venv/bin:$PATH" python -m flows.experiment problem
     params:
-      - configs/experiment.yaml: [city, model, travel_weight, trucks, shift, handling, zones, targets]
+      - configs/experiment.yaml: [city, model, travel_weight, carry_cost_s, trucks, shift, handling, zones, targets]
     deps:
       - ${city}/..
       - data/experiment/ingested/stations.parquet
@@ -235,6 +241,7 @@ stages:
       - dockshift/files.py
       - dockshift/geo.py
       - dockshift/night
+      - dockshift/roads/access.py
       - dockshift/roads/driving.py
       - dockshift/routing/apportion.py
       - dockshift/routing/budget.py
@@ -245,6 +252,7 @@ stages:
       - dockshift/service_day.py
       - dockshift/tables.py
       - dockshift/validation.py
+      - dockshift/wording.py
       - flows/console.py
       - flows/experiment.py
       - tasks/build_problem.py
@@ -268,6 +276,7 @@ stages:
       - dockshift/feeds/schemas.py
       - dockshift/feeds/text.py
       - dockshift/files.py
+      - dockshift/roads/access.py
       - dockshift/routing/annealing.py
       - dockshift/routing/apportion.py
       - dockshift/routing/budget.py
@@ -300,7 +309,7 @@ stages:
   plan:
     cmd: PATH=".venv/bin:$PATH" python -m flows.experiment plan
     params:
-      - configs/experiment.yaml: [city, day, model, travel_weight, trucks, shift, handling, driving, demand, penalty, zones, targets, solver]
+      - configs/experiment.yaml: [city, day, model, travel_weight, carry_cost_s, trucks, shift, handling, driving, demand, penalty, zones, targets, solver]
     deps:
       - ${city}
       - data/experiment/ingested
@@ -312,6 +321,7 @@ stages:
       - data/experiment/plan.notes.json
       - dockshift/clock.py
       - dockshift/config
+      - dockshift/demand/schemas.py
       - dockshift/download.py
       - dockshift/errors.py
       - dockshift/feeds/city_data.py
@@ -319,9 +329,14 @@ stages:
       - dockshift/feeds/limits.py
       - dockshift/feeds/schemas.py
       - dockshift/feeds/text.py
+      - dockshift/feeds/values.py
+      - dockshift/feeds/vocabulary.py
       - dockshift/files.py
       - dockshift/geo.py
+      - dockshift/night/changes.py
+      - dockshift/night/reconcile.py
       - dockshift/provenance.py
+      - dockshift/publish/alerts.py
       - dockshift/publish/geodata.py
       - dockshift/publish/manifest.py
       - dockshift/publish/map_data.py
@@ -336,7 +351,7 @@ stages:
       - dockshift/publish/tables.py
       - dockshift/publish/templates
       - dockshift/publish/tours.py
-      - dockshift/publish/wording.py
+      - dockshift/roads/access.py
       - dockshift/roads/driving.py
       - dockshift/routing/budget.py
       - dockshift/routing/check.py
@@ -347,6 +362,7 @@ stages:
       - dockshift/service_day.py
       - dockshift/tables.py
       - dockshift/validation.py
+      - dockshift/wording.py
       - flows/console.py
       - flows/experiment.py
       - tasks/notes.py
@@ -390,7 +406,7 @@ stages:
       - dockshift/publish/backtest_chart.py
       - dockshift/publish/pages.py
       - dockshift/publish/templates
-      - dockshift/publish/wording.py
+      - dockshift/roads/access.py
       - dockshift/roads/driving.py
       - dockshift/routing/apportion.py
       - dockshift/routing/budget.py
@@ -421,6 +437,7 @@ stages:
       - dockshift/simulation/riders
       - dockshift/tables.py
       - dockshift/validation.py
+      - dockshift/wording.py
       - flows/console.py
       - flows/experiment.py
       - tasks/backtest.py
@@ -443,6 +460,7 @@ stages:
       - dockshift/feeds/schemas.py
       - dockshift/feeds/text.py
       - dockshift/files.py
+      - dockshift/roads/access.py
       - dockshift/roads/driving.py
       - dockshift/routing/budget.py
       - dockshift/routing/check.py

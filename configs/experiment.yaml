@@ -16,6 +16,7 @@ backtest:
 # Any key of these sections may be added.
 model: null
 travel_weight: null
+carry_cost_s: null
 trucks: null
 shift: {hours: null}
 handling: {stop_s: null}

@@ -7,9 +7,9 @@ from pathlib import Path
 from dockshift.config.city import require_time_zone
 from dockshift.config.section import is_url
 from dockshift.errors import InputError
-from dockshift.feeds.stations import some
 from dockshift.feeds.survey import Survey, survey
 from dockshift.files import write_text
+from dockshift.wording import some
 
 _TEMPLATE = """\
 # Relative paths start from this file's folder. Keys that are left out have defaults.

@@ -11,6 +11,7 @@ from dockshift.config.city import City
 from dockshift.feeds.city_data import read_health
 from dockshift.feeds.freshness import stale_status_alert
 from dockshift.files import read_json
+from dockshift.night.changes import TargetChange
 from dockshift.provenance import provenance
 from dockshift.publish.night import Night
 from dockshift.publish.publish import publish_night
@@ -51,6 +52,9 @@ def read_night(city: City, day: date, work: Workspace, alerts: Sequence[str] = (
         times=service_day(city, day),
         problem=read_problem(problem),
         resting=[Node(**keys) for keys in read_json(work.problem / "resting.json")],
+        changed_targets=[
+            TargetChange(**keys) for keys in read_json(work.problem / "changed_targets.json")
+        ],
         plan=read_plan(work.plan),
         demand=pl.read_parquet(work.demand, glob=False),
         driving=Driving.read(work.driving),

@@ -41,6 +41,9 @@ class City(Section):
         le=1e6,
         description="For `shortage`: the shortages that a second's driving is worth.",
     )
+    carry_cost_s: float = Field(
+        0, ge=0, description="For `fleet`: the cost of a bike on a leg, in seconds of driving."
+    )
     inputs: Inputs
     depots: tuple[Depot, ...] = Field(min_length=1)
     trucks: tuple[TruckGroup, ...] = Field(min_length=1)

@@ -2,9 +2,11 @@
 
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from dockshift.config.section import Section
+from dockshift.roads.access import DRIVABLE
+from dockshift.validation import suggest
 
 
 class DrivingRules(Section):
@@ -25,3 +27,11 @@ class DrivingRules(Section):
         "https://overpass-api.de/api/interpreter",
         description="Where streets are downloaded from when `inputs.roads` is not given.",
     )
+
+    @field_validator("speeds_kph")
+    @classmethod
+    def _are_road_classes(cls, speeds: dict[str, float]) -> dict[str, float]:
+        if unknown := [name for name in speeds if name not in DRIVABLE]:
+            cause = f"'{unknown[0]}' is no class of road that trucks drive"
+            raise ValueError(f"{cause}. {suggest(unknown[0], DRIVABLE)}")
+        return speeds

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from dockshift.config.section import ClockTime, Section
 
 MAX_SHIFT_HOURS = 22
-Capacity = Annotated[int, Field(ge=1, le=10_000)]
+BIKE_TYPES = ("bike", "ebike", "cargo")
 
 
 class Depot(Section):
@@ -35,11 +35,11 @@ class TruckGroup(Section):
 
     id: str = Field(min_length=1, description="Its name in plans.")
     count: int = Field(1, ge=0, le=1000, description="How many there are.")
-    capacity: Capacity = Field(description="The bikes that one carries.")
+    capacity: int = Field(ge=1, le=10_000, description="The bikes that one carries.")
     capacity_by_type: dict[str, Annotated[int, Field(ge=0)]] | None = Field(
         None,
-        description="For `fleet`: places per bike type. Otherwise `capacity` is divided among "
-        "the types in the city's mix.",
+        description="For `fleet`: its places for `bike`, `ebike` and `cargo`. By default "
+        "`capacity` is divided among them in the city's mix.",
     )
     start: str | None = Field(None, description="Its depot; by default the first.")
     end: str | None = Field(
@@ -49,11 +49,25 @@ class TruckGroup(Section):
     fixed_cost_s: float = Field(
         0, ge=0, description="For `fleet`: the cost of sending it, in seconds of driving."
     )
-    max_driving_s: float | None = Field(None, gt=0, description="For `fleet`: its driving limit.")
+    max_travel_s: float | None = Field(
+        None, gt=0, description="For `fleet`: the most that it may drive, not counting handling."
+    )
 
     @property
     def names(self) -> list[str]:
         return [self.id] if self.count == 1 else [f"{self.id}-{n + 1}" for n in range(self.count)]
+
+    @model_validator(mode="after")
+    def _places_fit(self) -> Self:
+        if self.capacity_by_type is None:
+            return self
+        if unknown := [kind for kind in self.capacity_by_type if kind not in BIKE_TYPES]:
+            known = "bike (classic), ebike (electric) or cargo"
+            raise ValueError(f"'{unknown[0]}' in capacity_by_type is no bike type. Use {known}.")
+        if not 0 < (places := sum(self.capacity_by_type.values())) <= self.capacity:
+            cause = f"capacity_by_type adds up to {places} places"
+            raise ValueError(f"{cause}. Give from 1 to its capacity of {self.capacity}.")
+        return self
 
 
 class Shift(Section):

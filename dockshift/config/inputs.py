@@ -18,7 +18,9 @@ from dockshift.feeds.text import require_encoding
 OPEN_METEO = "open-meteo"
 
 TripRole = Literal["started_at", "ended_at", "duration", "start_station", "end_station", "staff"]
-StationRole = Literal["station", "name", "short_name", "lat", "lon", "docks", "bikes", "free_docks"]
+StationRole = Literal[
+    "station", "name", "short_name", "lat", "lon", "docks", "bikes", "ebikes", "free_docks"
+]
 
 
 def _as_list(value: Any) -> Any:
@@ -66,7 +68,7 @@ class Inputs(Section):
     station_columns: dict[StationRole, str] = Field(
         {},
         description="The same in tables of stations or stock, for `station`, `name`, "
-        "`short_name`, `lat`, `lon`, `docks`, `bikes` or `free_docks`.",
+        "`short_name`, `lat`, `lon`, `docks`, `bikes`, `ebikes` or `free_docks`.",
     )
     staff_labels: Annotated[tuple[str, ...], BeforeValidator(_as_list)] = Field(
         (), description="Further values of a rider-type column that mark a move by staff."

@@ -33,6 +33,3 @@ class Targets(Section):
         False,
         description="For `targets`: a truck may leave bikes at a station and fetch them later.",
     )
-    carry_cost_s: float = Field(
-        0, ge=0, description="For `fleet`: the cost of a bike on a leg, in seconds of driving."
-    )

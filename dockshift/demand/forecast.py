@@ -18,6 +18,7 @@ from dockshift.demand.volume import Volume
 from dockshift.demand.weather import Weather
 from dockshift.feeds.city_data import CityData
 from dockshift.service_day import service_day
+from dockshift.wording import some
 
 HOUR, QUARTER = timedelta(hours=1), timedelta(minutes=15)
 MIN_WEATHER_DAYS = 14
@@ -149,8 +150,7 @@ class Forecast:
             (ever & ~history.in_use[-1], "Stations with no recent trips are taken to be open"),
         ):
             if names := self._stations["name"].gather(np.flatnonzero(chosen)).to_list():
-                more = f" and {len(names) - 5} more" if len(names) > 5 else ""
-                notes.append(f"{sentence}: {', '.join(names[:5])}{more}.")
+                notes.append(f"{sentence}: {some(names)}.")
         return notes
 
 

@@ -11,7 +11,7 @@ USUAL_TRIP_M = 1200
 
 
 def hourly_weather(first_day: date, days: int, rng: np.random.Generator) -> pl.DataFrame:
-    """In UTC, as Open-Meteo writes it."""
+    """By the hours of the city's clock, under Open-Meteo's headings."""
     start = datetime.combine(first_day, time())
     warmth = np.repeat(rng.normal(14, 3, days), 24) + np.tile(4 * np.sin((HOURS - 7) / 3.82), days)
     showers = np.repeat(rng.exponential(1.2, days * 4) * (rng.random(days * 4) < 0.12), 6)

@@ -57,10 +57,7 @@ def information_cells(document: Any, name: str, language: str | None) -> pl.Data
 
 
 def status_cells(document: Any, name: str, vehicle_types: Any) -> pl.DataFrame:
-    kinds = {
-        str(kind.get("vehicle_type_id")): f"{kind.get('form_factor')} {kind.get('propulsion_type')}"
-        for kind in _objects(_data(vehicle_types).get("vehicle_types"))
-    }
+    kinds = _descriptions(vehicle_types)
     stations = _stations(
         document, name, "station_status", "num_bikes_available", "num_vehicles_available"
     )
@@ -84,6 +81,16 @@ def status_cells(document: Any, name: str, vehicle_types: Any) -> pl.DataFrame:
         }
 
     return _frame([cells(station) for station in stations])
+
+
+def undescribed_types(status: Any, vehicle_types: Any) -> list[str]:
+    """The ids in `vehicle_types_available` that neither a description nor their name explains."""
+    ids = {
+        str(entry.get("vehicle_type_id"))
+        for station in _objects(_data(status).get("stations"))
+        for entry in _objects(station.get("vehicle_types_available"))
+    }
+    return sorted(name for name in ids - {*_descriptions(vehicle_types)} if not _kind(name))
 
 
 def overdue(document: Any, now: datetime) -> timedelta | None:
@@ -117,6 +124,18 @@ def _in_language(choices: dict[str, Any], language: str | None) -> Any:
     return choices[ranked[0]] if ranked else None
 
 
+def _descriptions(vehicle_types: Any) -> dict[str, str]:
+    return {
+        str(kind.get("vehicle_type_id")): f"{kind.get('form_factor')} {kind.get('propulsion_type')}"
+        for kind in _objects(_data(vehicle_types).get("vehicle_types"))
+    }
+
+
+def _kind(text: str) -> str | None:
+    """None for a classic bike."""
+    return next((k for k, words in _TYPE_WORDS.items() if re.search(words, text.lower())), None)
+
+
 def _by_type(station: dict, kinds: dict[str, str]) -> dict[str, float]:
     """Counts of e-bikes, cargo bikes and other vehicles, from the standard or a vendor's field."""
     standard = _objects(station.get("vehicle_types_available"))
@@ -126,8 +145,7 @@ def _by_type(station: dict, kinds: dict[str, str]) -> dict[str, float]:
         counts += entry.items()
     found: dict[str, float] = {}
     for vehicle, count in counts:
-        text = kinds.get(vehicle, vehicle).lower()
-        if kind := next((k for k, words in _TYPE_WORDS.items() if re.search(words, text)), None):
+        if kind := _kind(kinds.get(vehicle, vehicle)):
             found[kind] = found.get(kind, 0) + (_total([count]) or 0)
     return {"ebikes": _total([station.get("num_ebikes_available")]) or 0} | found
 

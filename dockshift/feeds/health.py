@@ -8,7 +8,7 @@ import polars as pl
 
 from dockshift.feeds.city_data import Health
 from dockshift.feeds.demand_trips import UNMATCHED
-from dockshift.feeds.stations import some
+from dockshift.wording import some
 
 ALERT_UNMATCHED_SHARE = 0.1
 ALERT_REJECT_SHARE = 0.02

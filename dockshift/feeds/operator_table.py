@@ -46,6 +46,12 @@ def read_operator_table(
         for column in columns:
             if column not in keys and column not in optional:
                 raise table.lacks(f"'{column}'", f"Head that column '{column}'.")
+        for column in keys.keys() & numbers:
+            fits = {key: rank for rank, other, key in ranks if other == column}
+            rivals = [repr(table.headings[key]) for key in fits if fits[key] == fits[keys[column]]]
+            if len(rivals) > 1 and fits[keys[column]] >= 0:
+                cause = f"'{column}' could be {' or '.join(rivals)}"
+                raise InputError(cause, f"Head only the right one '{column}'.", path)
         return table, keys
 
     def is_heading(cell: str) -> bool:
@@ -101,7 +107,7 @@ def _rank(heading: str, column: str, names: Sequence[str]) -> int | None:
     """How well a heading fits a column: the lower the better, and None for not at all."""
     known, meaning = [squashed(name) for name in (column, *names)], understand(heading)
     if squashed(heading) in known:
-        return 0
+        return -1 if squashed(heading) == known[0] else 0
     if column == "station" and meaning.meanings and meaning.only("station", "id", "name", "short"):
         return 1 + (not meaning.has("station")) + 2 * meaning.has("name")
     if column in ("lat", "lon") and meaning.has(column):

@@ -14,6 +14,7 @@ from dockshift.feeds.station_columns import station_cells
 from dockshift.feeds.table import RAGGED
 from dockshift.feeds.times import decide_order, parse_times, to_utc
 from dockshift.feeds.values import id_reader, label, numbers, relabel
+from dockshift.wording import some
 
 _COUNTS = ("bikes", "ebikes", "cargo_bikes", "other", "free_docks", "docks", "broken")
 _FLAGS = ("installed", "renting", "returning")
@@ -76,7 +77,15 @@ def read_status(
     """
     document = file.json() if file.is_json() else None
     if gbfs.is_feed(document):
-        cells = gbfs.status_cells(document, file.name, vehicle_types and vehicle_types.json())
+        types = vehicle_types and vehicle_types.json()
+        cells = gbfs.status_cells(document, file.name, types)
+        # A single unexplained type is the classic bike, and stated e-bike counts need no types.
+        unknown = gbfs.undescribed_types(document, types)
+        if len(unknown) > 1 and not (numbers(cells["ebikes"]) > 0).any():
+            findings.notes.append(
+                f"Nothing says what the vehicle types {some(unknown)} are, so all count as classic "
+                "bikes. Give gbfs.json as inputs.status, or save vehicle_types.json beside it."
+            )
     else:
         cells = station_cells(file, reading, findings, {"bikes": "the number of bikes"})
     cells = _with_labels(cells, ("other_id",), (*_COUNTS, *_FLAGS, "observed_at", "reported_at"))
@@ -108,12 +117,6 @@ def read_status(
         *(pl.when(_is_a_count(count)).then(count).cast(pl.Int64) for count in _COUNTS),
         *(_flag(flag, default=True) for flag in _FLAGS),
     )
-
-
-def some(names: Sequence[str] | pl.Series, shown: int = 5) -> str:
-    """The first few of a list, for a sentence."""
-    more = f" and {len(names) - shown:,} more" if len(names) > shown else ""
-    return ", ".join(names[:shown]) + more
 
 
 def _with_labels(cells: pl.DataFrame, labels: Sequence[str], others: Sequence[str]) -> pl.DataFrame:

@@ -13,8 +13,9 @@ from dockshift.feeds import limits, schemas
 from dockshift.feeds.matching import Directory
 from dockshift.feeds.reading import Findings, Reading
 from dockshift.feeds.sources import Fetcher, check, expand, shown
-from dockshift.feeds.stations import read_stations, read_status, some
+from dockshift.feeds.stations import read_stations, read_status
 from dockshift.tables import checked
+from dockshift.wording import some
 
 CLOSED_FOR_THE_NIGHT = 0.9  # The share of closed stations from which it is the system that is shut.
 SILENT_FOR = timedelta(hours=24)
@@ -50,6 +51,7 @@ def read_stock(city: City) -> Stock:
             )
             snapshots.append(read_status(file, types, reading, findings[-1]))
     stock = take_stock(city, listed, latest(snapshots))
+    stock.notes.extend(note for found in findings for note in found.notes)
     stock.notes.extend(f"Left out: {f.rejects.summary()}." for f in findings if f.rejects.counts)
     return stock
 

@@ -21,7 +21,7 @@ _POINT = r"^(POINT|[{(\[]|-?\d+\.\d{4,}, ?-?\d)"
 _TRIPS_AT_MIDNIGHT = 500  # From this many in a row, 00:00 is a spreadsheet's way to write a date.
 _REMEDY = (
     "If it is a trip log, name the column under inputs.trip_columns in the city file,"
-    " or with --column {}=HEADING."
+    " or with --column {}=HEADING. If not, keep it out of the trip logs' folder or pattern."
 )
 
 

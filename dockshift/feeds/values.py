@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -11,7 +12,8 @@ from dockshift.feeds.vocabulary import NO_STATION
 
 _GROUPED = r"^-?[1-9]\d{0,2}(,\d{3})+(\.\d+)?$"
 _SECONDS_IN = {"d": 86_400, "h": 3_600, "m": 60, "s": 1}
-_FORMULA = re.compile(r"[=+@]|-.*[^\d. ]")
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r\n]")
+_PLAIN_ID = re.compile(r"[\w.\-]+")
 _NO_STATION = re.compile(NO_STATION, re.IGNORECASE)
 
 
@@ -86,11 +88,22 @@ def relabel(text: pl.Series, read: Callable[[str], str | None] = label) -> pl.Se
     return text.replace(changes) if changes else text
 
 
-def as_spreadsheet_text(cell: str) -> str:
-    """Text that a spreadsheet would run as a formula gets an apostrophe before it."""
-    return f"'{cell}" if _FORMULA.match(cell) else cell
+def as_spreadsheet_text(cell: str, *, keep_ids: bool = True) -> str:
+    """Text that a spreadsheet would run as a formula gets an apostrophe before it.
+
+    An id such as -12 can do no harm, and with `keep_ids` it stays as it is, so that it joins.
+    """
+    return (
+        f"'{cell}"
+        if _FORMULA.match(cell) and not (keep_ids and _PLAIN_ID.fullmatch(cell))
+        else cell
+    )
+
+
+def for_spreadsheets(table: pl.DataFrame, *, keep_ids: bool = True) -> pl.DataFrame:
+    escape = partial(as_spreadsheet_text, keep_ids=keep_ids)
+    return table.with_columns(relabel(text, escape) for text in table.select(pl.col(pl.String)))
 
 
 def write_csv(table: pl.DataFrame, path: Path) -> None:
-    texts = table.select(pl.col(pl.String))
-    table.with_columns(relabel(text, as_spreadsheet_text) for text in texts).write_csv(path)
+    for_spreadsheets(table).write_csv(path)

@@ -1,5 +1,6 @@
 """The night's problem in the model that the city file chooses, with its zones."""
 
+import logging
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -7,16 +8,21 @@ import polars as pl
 
 from dockshift.config.city import City
 from dockshift.errors import InputError
+from dockshift.night.changes import TargetChange, in_brief, target_changes
 from dockshift.night.fleet import fleet_problem
 from dockshift.night.own_zones import apply_own_zones
-from dockshift.night.targets import targets_problem, with_targets
+from dockshift.night.targets import targets_problem, wished_targets, with_targets
 from dockshift.routing.problem import Node, Problem
 from dockshift.routing.zoning import draw_zones
+from dockshift.wording import some
+
+log = logging.getLogger(__name__)
 
 
 class NightProblem(NamedTuple):
     problem: Problem
     resting: list[Node]  # Stations that are not in the problem, because they need no visit.
+    changed_targets: list[TargetChange]
     notes: list[str]
 
 
@@ -28,25 +34,34 @@ def night_problem(
     own_targets: Mapping[str, int] | None = None,
 ) -> NightProblem:
     """`problem` is the night as a `shortage` problem."""
-    notes: list[str] = []
-    if city.model != "shortage":
-        if not problem.trucks:
-            raise InputError(
-                f"the {city.model} model needs a truck", "Raise a count.", place="trucks"
-            )
-        problem, notes = with_targets(problem, own_targets)
-    if own_zones is None:
-        problem = draw_zones(problem, trucks_per_zone(city))
-    else:
-        problem, guesses = apply_own_zones(city, problem, own_zones)
-        notes += guesses
+    if city.model == "shortage":
+        problem, notes = _zoned(city, problem, own_zones)
+        return NightProblem(problem, [], [], notes)
+    if not problem.trucks:
+        raise InputError(f"the {city.model} model needs a truck", "Raise a count.", place="trucks")
+    wished = wished_targets(problem, own_targets)
+    problem, notes = _zoned(city, with_targets(problem, wished), own_zones)
+    if own_targets is not None:
+        omitted = [s.name or s.id for s in problem.stations if s.id not in own_targets]
+        if omitted:
+            notes.append(f"Not in the targets table, so left alone: {some(omitted)}.")
     resting: list[Node] = []
-    changes: list[str] = []
     if city.model == "targets":
-        problem, changes = targets_problem(problem, city.targets.temporary_storage)
-    elif city.model == "fleet":
-        problem, resting, changes = fleet_problem(city, problem, bikes_by_type)
-    return NightProblem(problem, resting, notes + changes)
+        problem = targets_problem(problem, city.targets.temporary_storage)
+    else:
+        problem, resting = fleet_problem(city, problem, bikes_by_type)
+    if changes := target_changes(city.model, wished, [*problem.stations, *resting]):
+        notes.append(in_brief(changes, len(wished)))
+        log.info(notes[-1])
+    return NightProblem(problem, resting, changes, notes)
+
+
+def _zoned(
+    city: City, problem: Problem, own: Mapping[str, str] | None
+) -> tuple[Problem, list[str]]:
+    if own is None:
+        return draw_zones(problem, trucks_per_zone(city)), []
+    return apply_own_zones(city, problem, own)
 
 
 def trucks_per_zone(city: City) -> int:

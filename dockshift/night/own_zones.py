@@ -10,6 +10,7 @@ from dockshift.routing.apportion import apportion
 from dockshift.routing.problem import Problem
 from dockshift.routing.zoning import station_work, wanted_bikes, with_zones
 from dockshift.validation import suggest
+from dockshift.wording import some
 
 
 def apply_own_zones(
@@ -27,7 +28,7 @@ def apply_own_zones(
             nearest = known[np.argmin(problem.travel[problem.index[station.id], columns])]
             zones[station.id] = listed[nearest]
             guessed.append(f"{station.name} ({listed[nearest]})")
-    note = f"Not in the zones table, so put in a neighbour's zone: {'; '.join(guessed)}."
+    note = f"Not in the zones table, so put in a neighbour's zone: {some(guessed)}."
     return with_zones(problem, zones, _crew_zones(city, problem, zones)), [note] * bool(guessed)
 
 

@@ -11,11 +11,18 @@ from dockshift.routing.problem import Node
 TIE = 1e-9
 
 
-def ideal_stock(station: Node) -> int:
-    """The stock with the least penalty; of equal ones, the nearest to what is there."""
+def ideal_stock(station: Node, near: int) -> int:
+    """The stock with the least penalty; of equal ones the nearest, so a flat curve asks no work."""
     penalty = np.array(station.penalty)
     best = np.flatnonzero(penalty <= penalty.min() + TIE)
-    return int(best[np.argmin(np.abs(best - (station.bikes or 0)))])
+    return int(best[np.argmin(np.abs(best - near))])
+
+
+def last_bikes_worth(station: Node, move: int) -> float:
+    """The penalty that it adds to bring, or to take away, one bike fewer than `move`."""
+    assert station.penalty and station.bikes is not None
+    stock = station.bikes + move
+    return station.penalty[stock - (1 if move > 0 else -1)] - station.penalty[stock]
 
 
 def spare_bikes_and_room(depots: Sequence[Node]) -> tuple[float, float]:
@@ -38,10 +45,7 @@ def reconcile(
     sign, excess = (1, sum(moves) - bikes) if sum(moves) > 0 else (-1, -sum(moves) - room)
 
     def loss(index: int) -> tuple[float, int]:
-        station = stations[index]
-        assert station.penalty and station.bikes is not None
-        stock = station.bikes + moves[index]
-        return station.penalty[stock - sign] - station.penalty[stock], index
+        return last_bikes_worth(stations[index], moves[index]), index
 
     cheapest = sorted(loss(index) for index, move in enumerate(moves) if move * sign > 0)
     for _ in range(int(max(excess, 0))):
@@ -50,14 +54,3 @@ def reconcile(
         if moves[index]:
             heapq.heappush(cheapest, loss(index))
     return moves
-
-
-def describe_changes(wished: Sequence[Node], settled: Sequence[Node], reason: str) -> list[str]:
-    """A sentence that lists the stations whose target changed, if there are any."""
-    targets = {station.id: station.target for station in settled}
-    changes = [
-        f"{station.name or station.id} {station.target} to {targets[station.id]}"
-        for station in wished
-        if targets[station.id] != station.target
-    ]
-    return [f"{len(changes)} target(s) changed, {reason}: {'; '.join(changes)}."] if changes else []

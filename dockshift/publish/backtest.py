@@ -6,11 +6,11 @@ import polars as pl
 
 from dockshift.publish.backtest_chart import daily_chart
 from dockshift.publish.pages import render
-from dockshift.publish.wording import counted, figure
 from dockshift.simulation.backtest.metrics import Metrics, Replayed, Score
 from dockshift.simulation.backtest.policies import POLICIES
 from dockshift.simulation.backtest.replay import Outcome
 from dockshift.simulation.backtest.what_if import Study
+from dockshift.wording import counted, figure
 
 WORST_STATIONS = 10
 

@@ -6,6 +6,7 @@ from typing import Any, Literal
 from pydantic import BaseModel
 
 from dockshift.feeds.city_data import Health
+from dockshift.night.changes import TargetChange
 from dockshift.publish.night import Night
 from dockshift.publish.summary import Summary, summarise
 
@@ -20,6 +21,7 @@ class Manifest(BaseModel):
     shift_end: datetime
     alerts: list[str]
     notes: list[str]
+    changed_targets: list[TargetChange]
     summary: Summary
     health: Health
     record: dict[str, Any]
@@ -34,6 +36,7 @@ def manifest_of(night: Night, revision: int, record: dict[str, Any]) -> Manifest
         shift_end=night.times.shift_end.astimezone(zone),
         alerts=summary.alerts,
         notes=list(dict.fromkeys([*night.notes, *night.health.notes, *night.driving.notes])),
+        changed_targets=night.changed_targets,
         summary=summary,
         health=night.health,
         record=record,

@@ -15,7 +15,7 @@ from dockshift.publish import shapes
 from dockshift.publish.night import Night
 from dockshift.publish.outlook import Outlook
 from dockshift.publish.tours import Clock, Tour
-from dockshift.publish.wording import zone_name
+from dockshift.wording import zone_name
 
 DECIMALS = 2
 log = logging.getLogger(__name__)

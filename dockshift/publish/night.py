@@ -6,6 +6,7 @@ import polars as pl
 
 from dockshift.config.city import City
 from dockshift.feeds.city_data import Health
+from dockshift.night.changes import TargetChange
 from dockshift.roads.driving import Driving
 from dockshift.routing.plan import Plan
 from dockshift.routing.problem import Node, Problem
@@ -31,3 +32,4 @@ class Night:
     notes: list[str]
     # Stations with nothing to move. A fleet problem leaves them out, since it visits all it holds.
     resting: list[Node] = field(default_factory=list)
+    changed_targets: list[TargetChange] = field(default_factory=list)

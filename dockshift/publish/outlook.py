@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from dockshift.night.reconcile import ideal_stock
 from dockshift.publish.night import Night
 from dockshift.routing.problem import Node
 from dockshift.routing.timeline import final_stock
@@ -32,6 +33,5 @@ def outlooks(night: Night) -> list[Outlook]:
 def _outlook(node: Node, after: dict[str, int]) -> Outlook:
     curve, idle = node.penalty or (), node.bikes or 0
     planned = after.get(node.id, idle)
-    # Among equally good stocks, the nearest: a flat curve asks for no work.
-    ideal = min(range(len(curve)), key=lambda stock: (curve[stock], abs(stock - planned)))
+    ideal = ideal_stock(node, near=planned)
     return Outlook(node, idle, planned, ideal, curve[idle], curve[planned], curve[ideal])

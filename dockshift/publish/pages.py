@@ -7,7 +7,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from dockshift.publish import wording
+from dockshift import wording
 
 TEMPLATES = Path(__file__).with_name("templates")
 

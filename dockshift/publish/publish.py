@@ -7,11 +7,11 @@ from typing import Any
 
 from dockshift.errors import InputError, NoPlanError
 from dockshift.publish import geodata, tables
+from dockshift.publish.alerts import data_alerts, driver_alerts
 from dockshift.publish.manifest import Manifest, manifest_of
 from dockshift.publish.night import Night
 from dockshift.publish.pages import render
 from dockshift.publish.report import report
-from dockshift.publish.summary import alerts_of
 from dockshift.publish.swap import publishing
 from dockshift.publish.tours import Clock, tours_of
 from dockshift.routing.check import check, order_dependent_nodes
@@ -58,13 +58,18 @@ def _documents(night: Night, manifest: Manifest) -> Iterator[tuple[str, str]]:
     tours = tours_of(night)
     clock = Clock(night, tours)
     lines = {tour.truck.id: tour.driven_line(night.driving) for tour in tours if tour.is_sent}
-    page = {"manifest": manifest, "summary": manifest.summary, "clock": clock}
+    page = {
+        "manifest": manifest,
+        "summary": manifest.summary,
+        "clock": clock,
+        "data_alerts": data_alerts(night),
+    }
     yield "demand.csv", tables.demand_csv(tables.demand_table(night))
     yield "stops.csv", tables.stops_csv(tables.stops_table(night, tours))
     yield "routes.geojson", geodata.geojson(tours, lines, clock)
     yield "report.html", report(night, tours, lines, clock, manifest)
     for tour in tours:
-        alerts = alerts_of(night, [tour])
+        alerts = driver_alerts(tour, clock)
         yield tour.sheet_file, render("sheet.html", tour=tour, alerts=alerts, **page)
         if tour.is_sent:
             yield tour.gpx_file, geodata.gpx(tour, lines[tour.truck.id], clock)

@@ -36,6 +36,7 @@ def report(
         hour_marks=list(_hour_marks(clock)),
         undone=undone[:MAX_UNDONE_ROWS],
         more_undone=undone[MAX_UNDONE_ROWS:],
+        nodes={station.node.id: station.node for station in stations},
         load_outline=_load_outline,
         map_data=map_data(night, stations, tours, lines, clock),
     )

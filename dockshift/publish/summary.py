@@ -6,12 +6,13 @@ from datetime import date
 
 from pydantic import BaseModel
 
+from dockshift.publish.alerts import data_alerts, overrun_alerts
 from dockshift.publish.night import Night
 from dockshift.publish.outlook import outlooks
 from dockshift.publish.tours import Tour, tours_of
-from dockshift.publish.wording import counted, duration, figure, long_date, percent
 from dockshift.routing.check import TOLERANCE, check
 from dockshift.routing.problem import ModelName
+from dockshift.wording import counted, duration, figure, long_date, percent
 
 CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+")
 ASCII_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
@@ -139,7 +140,7 @@ def summarise(night: Night) -> Summary:
         city=night.city.name,
         day=night.times.day,
         model=night.problem.model,
-        alerts=alerts_of(night, tours),
+        alerts=[*data_alerts(night), *overrun_alerts(night, tours)],
         weighted=(weights.lost_rental_weight, weights.refused_return_weight) != (1, 1),
         shortages_idle=idle,
         shortages_planned=planned,
@@ -157,15 +158,6 @@ def summarise(night: Night) -> Summary:
         optimal=night.plan.optimal,
         trucks=[_truck_summary(tour) for tour in tours],
     )
-
-
-def alerts_of(night: Night, tours: list[Tour]) -> list[str]:
-    """The night's own alerts, and one for those of these tours that outlast the shift."""
-    alerts = list(dict.fromkeys([*night.alerts, *night.health.alerts]))
-    if late := [f"{t.truck.id} by {duration(t.overrun_s)}" for t in tours if t.overrun_s]:
-        routes = "A route is" if len(late) == 1 else f"{len(late)} routes are"
-        alerts.append(f"{routes} longer than the shift: {', '.join(late)}.")
-    return alerts
 
 
 def _gap(

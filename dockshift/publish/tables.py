@@ -5,15 +5,14 @@ from typing import Any
 import pandera.polars as pa
 import polars as pl
 
+from dockshift.demand.schemas import EXPECTED_COUNT
+from dockshift.feeds.values import for_spreadsheets
 from dockshift.publish.night import Night
 from dockshift.publish.tours import Call, Clock, Tour
 from dockshift.tables import checked
 
 ISO_TIME = pa.Check.str_matches(r"^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d[+-]\d\d:\d\d$")
 NOT_NEGATIVE = pa.Check.ge(0)
-EXPECTED_COUNT = pa.Column(pl.Float64, pa.Check.in_range(0, float("inf"), include_max=False))
-FORMULA = r"^(\s*[=+\-@]|[\t\r\n])"
-PLAIN_ID = r"^[\w.\-]+$"
 # Excel reads a file without this mark in the system's legacy encoding.
 BYTE_ORDER_MARK = "\ufeff"
 
@@ -114,16 +113,9 @@ def demand_table(night: Night) -> pl.DataFrame:
 
 def stops_csv(table: pl.DataFrame) -> str:
     """For people: no cell is taken for a formula, whatever a station or truck is called."""
-    texts = (name for name, dtype in table.schema.items() if dtype == pl.String)
-    return BYTE_ORDER_MARK + table.with_columns(map(_as_text, texts)).write_csv()
+    return BYTE_ORDER_MARK + for_spreadsheets(table, keep_ids=False).write_csv()
 
 
 def demand_csv(table: pl.DataFrame) -> str:
-    """For programs: an id such as -12 can do no harm, and stays as it is so that it joins."""
-    station = pl.col("station")
-    safe = pl.when(station.str.contains(PLAIN_ID)).then(station).otherwise(_as_text("station"))
-    return table.with_columns(safe).write_csv()
-
-
-def _as_text(column: str) -> pl.Expr:
-    return pl.col(column).str.replace(FORMULA, "'$1")
+    """For programs, which join it by the stations' ids."""
+    return for_spreadsheets(table).write_csv()

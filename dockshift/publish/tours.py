@@ -10,11 +10,11 @@ from itertools import pairwise
 import numpy as np
 
 from dockshift.publish.night import Night
-from dockshift.publish.wording import type_name
 from dockshift.roads.driving import Driving
 from dockshift.routing.check import TOLERANCE
 from dockshift.routing.problem import Node, Truck
 from dockshift.routing.timeline import Visit, final_stock, timeline
+from dockshift.wording import type_name
 
 MAX_STEM_LENGTH = 40
 RESERVED_ON_WINDOWS = re.compile(r"con|prn|aux|nul|(com|lpt)\d")
@@ -63,13 +63,13 @@ class Call:
 
     @property
     def instruction(self) -> str:
-        """Such as "Pick up 6", or "Drop off 2 classic, pick up 1 electric"."""
+        """Such as "Pick up 6", or "Drop off 2 classic and 1 cargo, pick up 1 electric"."""
         typed = len(self.visit.load) > 1
-        text = ", ".join(
-            f"{'pick up' if count > 0 else 'drop off'} {abs(count)}"
-            + (f" {type_name(kind)}" if typed else "")
-            for kind, count in self.moves
-        )
+        counts = defaultdict(list)
+        for kind, count in self.moves:
+            bikes = f"{abs(count)} {type_name(kind)}" if typed else str(abs(count))
+            counts["pick up" if count > 0 else "drop off"].append(bikes)
+        text = ", ".join(f"{verb} {' and '.join(bikes)}" for verb, bikes in counts.items())
         idle = "drive past" if self.number is None else "start" if self.number == 1 else "finish"
         text = text or idle
         return text[0].upper() + text[1:]

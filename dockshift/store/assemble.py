@@ -15,7 +15,6 @@ from dockshift.feeds import rejects
 from dockshift.feeds.city_data import CityData, Health
 from dockshift.feeds.demand_trips import demand_trips, match_places, merge_places
 from dockshift.feeds.sources import shown
-from dockshift.feeds.stations import some
 from dockshift.feeds.stock import (
     as_of,
     join_status,
@@ -29,6 +28,7 @@ from dockshift.store.manifest import Entry
 from dockshift.store.named import named_entries, present
 from dockshift.store.store import Store
 from dockshift.tables import UTC_TIME
+from dockshift.wording import some
 
 _NO_HISTORY = pl.DataFrame(
     schema={"observed_at": UTC_TIME, "station": pl.String, "bikes": pl.Int64, "docks": pl.Int64}

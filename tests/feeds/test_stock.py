@@ -127,6 +127,13 @@ def test_version_3_from_a_discovery_url(tmp_path):
     assert len(requests) == 4
 
 
+def test_vehicle_types_that_nothing_describes_are_told(tmp_path):
+    counts = [{"vehicle_type_id": "7", "count": 1}, {"vehicle_type_id": "8", "count": 2}]
+    stock = stock_with(tmp_path, status("a", 3, 7, vehicle_types_available=counts), B)
+    assert set(stock.bikes_by_type["bike_type"]) == {"bike"}
+    assert "vehicle types 7, 8 are" in " ".join(stock.notes)
+
+
 def test_a_server_cannot_point_at_a_local_file(tmp_path):
     local = saved(tmp_path, feed(STATIONS), "local.json")
     feeds = [{"name": "station_information", "url": local.as_uri()}]

@@ -5,6 +5,7 @@ from itertools import combinations, pairwise
 import numpy as np
 import pytest
 
+from dockshift.night.changes import TargetChange
 from dockshift.publish.pages import TEMPLATES
 from dockshift.publish.publish import publish_night
 from dockshift.routing.problem import Node
@@ -126,10 +127,9 @@ def test_the_map_pans_and_zooms_by_mouse_and_by_keyboard(report):
 def test_alerts_and_a_route_longer_than_the_shift_stand_at_the_very_top(report):
     page = report(replace(targets_night(hours=0.125), alerts=["The trip feed is dead."]), PHONE)
     assert page.get_by_role("alert").bounding_box()["y"] == 0
-    assert words(page, "[role=alert] li") == [
-        "The trip feed is dead.",
-        "A route is longer than the shift: van by 12 min.",
-    ]
+    dead, late = words(page, "[role=alert] li")
+    assert dead == "The trip feed is dead."
+    assert late.startswith("A route is longer than the shift: van by 12 min.")
     assert words(page, ".flag") == ["12 min over the shift", "late", "late"]
 
 
@@ -139,6 +139,15 @@ def test_a_fleet_night_with_bike_types_two_depots_and_a_resting_station(report):
     assert words(page, ".stop-lists tbody tr")[-1] == "5 01:15 Dock Road Drop off 1 electric 0"
     page.get_by_role("button", name="e", exact=True).click()
     assert "The targets ask for no change here." in words(page, "#station-reason")[0]
+
+
+def test_changed_targets_are_a_table_that_leads_to_the_stations(report):
+    change = TargetChange(station="d", wished=9, planned=1, reason="too few spare bikes")
+    page = report(replace(targets_night(), changed_targets=[change]), PHONE)
+    assert words(page, "#changed-targets tbody tr") == ["Dock Road 1 9 1 too few spare bikes"]
+    assert fits(page)
+    page.locator("#changed-targets").get_by_role("button").click()
+    assert words(page, "#station h2") == ["Dock Road"]
 
 
 def test_an_empty_plan(report):

@@ -99,14 +99,18 @@ def test_a_wait_across_the_clock_change(sheet):
 def test_only_the_late_truck_is_told_of_its_overrun(sheet):
     night = replace(targets_night(hours=0.125), alerts=["The counts are old."])
     page = sheet(night)
-    assert "longer than the shift: van by 12 min" in words(page, "[role=alert] li")[1]
+    (alert,) = words(page, "[role=alert] li")
+    assert "longer than the shift, by 12 min" in alert and "from number 3 on" in alert
     assert page.get_by_text("after the shift").count() == 2
     parked = sheet(night, "spare")
-    assert words(parked, "[role=alert] li") == ["The counts are old."]
+    assert not parked.get_by_role("alert").count()
+    parked.get_by_text("The dispatcher’s report has 1 alert").click()
+    assert words(parked, "header li") == ["The counts are old."]
     assert parked.get_by_text("This truck stays parked").is_visible()
 
 
 def test_hostile_names_stay_text_and_fit_a_phone(sheet):
     page = sheet(hostile_night(), *file_stems([HOSTILE]))
-    assert words(page, "h1, .stop h2, [role=alert] li") == [HOSTILE] * 6
+    page.locator("summary").click()
+    assert words(page, "h1, .stop h2, header li") == [HOSTILE] * 6
     assert fits(page)

@@ -7,9 +7,10 @@ from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
 from dockshift.config.demand import Penalty
+from dockshift.config.zones import Zones
 from dockshift.publish.summary import summarise
-from dockshift.publish.wording import duration, percent
 from dockshift.routing.problem import Node
+from dockshift.wording import duration, percent
 from tests.publish.helpers import fleet_night, route, small_night, targets_night
 
 
@@ -63,9 +64,22 @@ def test_alerts_come_first_once_each_and_flag_a_route_longer_than_the_shift():
     night.health.alerts = night.alerts
     assert summarise(night).lines()[1:4] == [
         "Alert: Dead [2J feed.",
-        "Alert: A route is longer than the shift: van by 12 min.",
+        "Alert: A route is longer than the shift: van by 12 min. Stopping on time leaves 1 station "
+        "off target. Keep the crews on until 01:19, or plan again with `zones.trucks_per_zone: 1` "
+        "and at least 3 trucks, or with `model: shortage`, which keeps to the shift.",
         "The plan removes 93% of the avoidable shortages.",
     ]
+
+
+@pytest.mark.parametrize(
+    ("zones", "advice"),
+    [(Zones(), "with at least 3 trucks,"), (Zones(table="z.csv"), "with smaller zones")],
+)
+def test_the_advice_on_an_overrun_suits_the_zones(zones, advice):
+    night = targets_night(hours=0.125)  # 1,170 s of work, and shifts of 450 s.
+    alone = night.problem.replace(trucks=night.problem.trucks[:1])
+    night = replace(night, problem=alone, city=night.city.model_copy(update={"zones": zones}))
+    assert advice in summarise(night).alerts[0]
 
 
 @given(st.text("ab1.:/\\`*_[]()<>!#|&;~-=", min_size=1))

@@ -36,6 +36,7 @@ def test_stock_at_a_shared_station_follows_the_clock_not_the_order_of_routes():
 def test_a_swap_of_bike_types_is_a_stop_though_the_load_stays():
     swap = tours_of(fleet_night())[0].calls[2]
     assert (swap.number, swap.instruction) == (3, "Drop off 1 classic, pick up 1 electric")
+    assert tours_of(fleet_night())[0].calls[1].instruction == "Pick up 3 classic and 1 electric"
 
 
 def test_only_the_calls_that_end_after_the_shift_are_late():

@@ -1,6 +1,14 @@
-"""Numbers, durations and dates as people read them."""
+"""Lists, numbers, durations and dates as people read them."""
 
+from collections.abc import Iterable
 from datetime import date
+
+
+def some(names: Iterable[str], shown: int = 5) -> str:
+    """The first few of a list, for a sentence."""
+    listed = list(names)
+    more = f" and {len(listed) - shown:,} more" if len(listed) > shown else ""
+    return ", ".join(listed[:shown]) + more
 
 
 def counted(count: int, noun: str) -> str:
