@@ -1,8 +1,7 @@
 """How far an order of visits is from meeting the targets, under its best loading.
 
-This is the time-extended flow problem of Erdoğan and others (2015), with two savings. A run of
-stations that are each visited once leaves no choice, so it shrinks to one arc. And the flow starts
-from the loading of the tour before, which a small change leaves almost right.
+This is the time-extended flow problem of Erdoğan and others (2015). The flow starts from the
+loading of the tour before, which a small change leaves almost right.
 """
 
 from typing import NamedTuple
@@ -12,7 +11,6 @@ import numpy as np
 from dockshift.compiled import inner_kernel
 from dockshift.routing.targets.instance import ONE_WAY, UNLIMITED, Instance
 from dockshift.routing.targets.network import (
-    NONE,
     OUTSIDE,
     Network,
     add_arc,
@@ -21,118 +19,76 @@ from dockshift.routing.targets.network import (
     new_network,
     settle,
 )
-
-
-class Tour(NamedTuple):
-    """The first `size[0]` entries count. At an unlimited depot, `pickup` is the load on leaving."""
-
-    size: np.ndarray
-    nodes: np.ndarray
-    pickup: np.ndarray
-    visits: np.ndarray  # By node.
+from dockshift.routing.targets.tour import Tour
 
 
 class Workspace(NamedTuple):
     network: Network
-    run_arc: np.ndarray  # By visit: the arc of the run that ends here, or NONE within a run.
-    run_gain: np.ndarray
+    arc: np.ndarray  # By leg.
     seen: np.ndarray  # By node: its visits so far, its stock, and its latest vertex.
     stock: np.ndarray
     vertex: np.ndarray
 
 
-def new_tour(instance: Instance, nodes: list[int], longest: int) -> Tour:
-    padded = np.zeros(longest, np.int64)
-    padded[: len(nodes)] = nodes
-    visits = np.bincount(nodes, minlength=len(instance.kind))
-    return Tour(np.array([len(nodes)]), padded, np.zeros_like(padded), visits)
-
-
 def new_workspace(instance: Instance, longest: int) -> Workspace:
     nodes = len(instance.kind)
-    arrays = (np.zeros(size, np.int64) for size in (longest, longest, nodes, nodes, nodes))
+    arrays = (np.zeros(size, np.int64) for size in (longest, nodes, nodes, nodes))
     return Workspace(new_network(longest + nodes + 1, 2 * longest + 1), *arrays)
 
 
 @inner_kernel
 def imbalance(instance: Instance, tour: Tour, work: Workspace, tolerated: float) -> int:
-    """The fewest bikes that would have to appear on the truck, or vanish from it, on the way.
+    """The fewest bikes that would have to appear or vanish on the way.
 
-    Nodes that the tour never visits are not counted. Above `tolerated`, the count stops early.
+    Nodes that the tour never visits are not counted. Above `tolerated`, the count stops early;
+    otherwise the tour is given the best loading.
     """
-    network, room, last = work.network, instance.room, tour.size[0] - 1
+    network, size, before = work.network, tour.size[0], OUTSIDE
     clear(network)
     work.seen[:] = 0
-    # The current run left `tail` with `load` bikes, though only `low` to `high` suit it.
-    tail, load, low, high, gain, lost = OUTSIDE, 0, 0, 0, 0, 0
-    for visit in range(last + 1):
-        node = tour.nodes[visit]
-        if tour.visits[node] == 1 and instance.surplus[node] != 0 and visit < last:
-            gain += instance.surplus[node]
-            under, over = max(0, -gain - high), max(0, low + gain - room)
-            gain += under - over
-            lost += under + over
-            low, high = max(low, -gain), min(high, room - gain)
-            work.run_arc[visit] = NONE
-            continue
-        if lost > tolerated:
-            return lost
-        head = OUTSIDE if instance.kind[node] == UNLIMITED else add_vertex(network)
-        carried = min(max(load, low), high)
-        network.excess[tail] += load - carried
-        work.run_arc[visit] = add_arc(network, tail, head, low, carried, high)
-        work.run_gain[visit] = gain
-        if head == OUTSIDE:
-            load = tour.pickup[visit]
-        else:
-            load = carried + gain + _link_visit(instance, tour, work, visit, head)
-        tail, low, high, gain = head, 0, room, 0
-    network.excess[tail] += load
-    return lost + settle(network, tolerated - lost)
+    for visit in range(size):
+        node, arriving = tour.nodes[visit], tour.load[visit] if visit else 0
+        vertex = OUTSIDE if instance.kind[node] == UNLIMITED else add_vertex(network)
+        if visit:
+            work.arc[visit] = add_arc(network, before, vertex, 0, arriving, instance.room)
+        if tour.visits[node] == 1 and instance.least[node] == instance.most[node]:
+            network.excess[vertex] += instance.surplus[node]
+        elif vertex != OUTSIDE:
+            leaving = tour.load[visit + 1] if visit + 1 < size else 0
+            _link_visit(instance, tour, work, node, vertex, leaving - arriving)
+        before = vertex
+    missed = settle(network, tolerated)
+    if missed <= tolerated:
+        for leg in range(1, size):
+            tour.load[leg] = network.flow[work.arc[leg]]
+    return missed
 
 
 @inner_kernel
-def _link_visit(instance: Instance, tour: Tour, work: Workspace, visit: int, vertex: int) -> int:
-    """Join a visit to its node's other visits. Returns a pickup that the node can give."""
-    network, node = work.network, tour.nodes[visit]
-    first = work.seen[node] == 0
+def _link_visit(
+    instance: Instance, tour: Tour, work: Workspace, node: int, vertex: int, pickup: int
+) -> None:
+    """Join a visit to its node's other visits, with a flow as near to `pickup` as they allow."""
+    network, first = work.network, work.seen[node] == 0
     work.seen[node] += 1
-    final = work.seen[node] == tour.visits[node]
-    before = instance.bikes[node] if first else work.stock[node]
-    least, most = instance.least[node], instance.most[node]
     if instance.kind[node] == ONE_WAY:
-        low, high = min(before, least), max(before, most)
-    else:
-        low, high = 0, instance.docks[node]
-    if final:
-        low, high = least, most
-    after = work.stock[node] = min(max(before - tour.pickup[visit], low), high)
-    if instance.kind[node] == ONE_WAY:
+        surplus = instance.surplus[node]
         if first:
             work.vertex[node] = add_vertex(network)
-        surplus = instance.surplus[node]
-        add_arc(
-            network, work.vertex[node], vertex, min(surplus, 0), before - after, max(surplus, 0)
-        )
-        return before - after
-    if not first:
-        add_arc(network, work.vertex[node], vertex, 0, before, instance.docks[node])
-    if final and least < most:
-        add_arc(network, vertex, OUTSIDE, least, after, most)
+            network.excess[work.vertex[node]] = surplus
+        least, most = min(surplus, 0), max(surplus, 0)
+        add_arc(network, work.vertex[node], vertex, least, min(max(pickup, least), most), most)
+        return
+    if first:
+        work.stock[node] = instance.bikes[node]
+        network.excess[vertex] += instance.bikes[node]
+    else:
+        add_arc(network, work.vertex[node], vertex, 0, work.stock[node], instance.docks[node])
     work.vertex[node] = vertex
-    return before - after
-
-
-@inner_kernel
-def keep_loading(instance: Instance, tour: Tour, work: Workspace) -> None:
-    """Write the flow that `imbalance` has just found into the tour's pickups."""
-    leaving = 0
-    for visit in range(tour.size[0] - 1, -1, -1):
-        node = tour.nodes[visit]
-        if work.run_arc[visit] == NONE:
-            tour.pickup[visit] = instance.surplus[node]
-            continue
-        carried = work.network.flow[work.run_arc[visit]]
-        arriving = 0 if instance.kind[node] == UNLIMITED else carried + work.run_gain[visit]
-        tour.pickup[visit] = leaving - arriving
-        leaving = carried
+    work.stock[node] = min(max(work.stock[node] - pickup, 0), instance.docks[node])
+    if work.seen[node] == tour.visits[node]:
+        least, most = instance.least[node], instance.most[node]
+        if least == most:
+            network.excess[vertex] -= least
+        else:
+            add_arc(network, vertex, OUTSIDE, least, min(max(work.stock[node], least), most), most)

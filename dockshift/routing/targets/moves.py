@@ -1,288 +1,197 @@
-"""Random changes to a tour. A change is a list of the old tour's pieces, in their new order.
-
-Cut `c` lies between visits `c - 1` and `c`. New visits are parked past the tour's end, so that they
-are pieces like any other. A change's travel is known from its few pieces, before it is built.
-"""
+"""Random changes to a tour, drawn among those that its travel and the screen allow."""
 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.random import Generator
 
 from dockshift.compiled import inner_kernel
-from dockshift.routing.targets.imbalance import Tour
-from dockshift.routing.targets.instance import Instance
-from dockshift.routing.targets.screen import Screen, passes
+from dockshift.routing.targets.chance import below, fraction
+from dockshift.routing.targets.change import (
+    LINKS,
+    TURN_FIRST,
+    TURN_LAST,
+    Change,
+    begin,
+    is_cut,
+    link,
+    new_change,
+    park,
+)
+from dockshift.routing.targets.instance import Instance, useful_nodes
+from dockshift.routing.targets.screen import Screen, least_imbalance, new_screen
+from dockshift.routing.targets.tour import Tour
 
-PIECES = 5
-PARKED = 2
+NEIGHBOURS = 15
+DEPTH = 3
+TURN_SHARE, SHUFFLE_SHARE, END_SHARE = 0.2, 0.005, 0.01  # The other moves are chains.
+DROP_SHARE, NEW_VISIT_SHARE, FAR_SHARE = 0.15, 0.35, 0.1  # Of a chain's steps.
+REFUSED = -1.0
 
 
 class Mover(NamedTuple):
     """Indexes the current tour, and holds the proposed change."""
 
+    change: Change
+    screen: Screen
+    dice: np.ndarray
+    useful: np.ndarray
     closest: np.ndarray
-    depots: np.ndarray
     forward: np.ndarray  # The travel from the start to each visit, and along the same legs back.
     backward: np.ndarray
-    some_visit: np.ndarray  # By node; -1 where there is none.
-    twin: np.ndarray  # By visit: the same node's next visit, in a ring.
-    pieces: np.ndarray  # Rows of first visit, number of visits, and direction (1 or -1).
+    by_node: np.ndarray  # The visits, sorted by node,
+    offset: np.ndarray  # and where those of each node begin.
 
 
-def new_mover(closest: np.ndarray, depots: np.ndarray, longest: int) -> Mover:
-    forward, backward = np.zeros(longest), np.zeros(longest)
-    some_visit, twin = np.zeros(len(closest), np.int64), np.zeros(longest, np.int64)
-    return Mover(closest, depots, forward, backward, some_visit, twin, np.zeros((PIECES, 3), int))
+def new_mover(instance: Instance, longest: int, dice: np.ndarray) -> Mover:
+    nodes, useful = len(instance.kind), useful_nodes(instance)
+    travel = instance.travel + np.diag(np.full(nodes, np.inf))
+    order = np.argsort(travel[:, useful], kind="stable")[:, : min(NEIGHBOURS, len(useful) - 1)]
+    forward, backward = np.zeros((2, longest))
+    return Mover(
+        *(new_change(nodes, longest), new_screen(nodes), dice),
+        *(useful, np.ascontiguousarray(useful[order]), forward, backward),
+        *(np.zeros(longest, np.int64), np.zeros(nodes, np.int64)),
+    )
 
 
 @inner_kernel
 def index_tour(instance: Instance, tour: Tour, mover: Mover) -> None:
-    mover.some_visit[:] = -1
+    total = 0
+    for node in range(len(tour.visits)):
+        total = mover.offset[node] = total + tour.visits[node]
     for visit in range(tour.size[0]):
         node = tour.nodes[visit]
+        mover.offset[node] -= 1
+        mover.by_node[mover.offset[node]] = visit
         if visit:
             before = tour.nodes[visit - 1]
             mover.forward[visit] = mover.forward[visit - 1] + instance.travel[before, node]
             mover.backward[visit] = mover.backward[visit - 1] + instance.travel[node, before]
-        other = mover.some_visit[node]
-        if other < 0:
-            mover.twin[visit] = visit
-        else:
-            mover.twin[visit], mover.twin[other] = mover.twin[other], visit
-        mover.some_visit[node] = visit
 
 
 @inner_kernel
-def propose(instance: Instance, tour: Tour, mover: Mover, rng: Generator) -> float:
-    """Draw a change. Returns the new tour's travel, or infinity if the change is of no use."""
-    size, draw = tour.size[0], rng.random()
-    cut = 1 + _below(rng, size - 1)
-    if draw < 0.4:
-        useful = _replace_visits(instance, tour, mover, cut, rng)
-    elif draw < 0.41 and len(instance.ends) > 1:
-        useful = _change_end(instance, tour, mover, rng)
-    else:
-        useful = _reorder(tour, mover, cut, rng)
-        if useful and rng.random() < 0.5:
-            _shift_one_cut(instance, tour, mover, rng)
-    if not useful:
-        return np.inf
-    travel, here = 0.0, instance.start
-    for piece in range(PIECES):
-        first, length, step = mover.pieces[piece, 0], mover.pieces[piece, 1], mover.pieces[piece, 2]
-        if length:
-            last = first + (length - 1) * step
-            along = mover.forward if step > 0 else mover.backward
-            travel += instance.travel[here, tour.nodes[first]] + abs(along[last] - along[first])
-            here = tour.nodes[last]
-    return travel
+def any_visit(tour: Tour, mover: Mover, node: int) -> int:
+    """One of the node's visits, or 0 if it has none."""
+    count = tour.visits[node]
+    return mover.by_node[mover.offset[node] + below(mover.dice, count)] if count else 0
 
 
 @inner_kernel
-def propose_chain(
-    instance: Instance,
-    tour: Tour,
-    mover: Mover,
-    screen: Screen,
-    slack: float,
-    price: float,
-    rng: Generator,
+def propose(
+    instance: Instance, tour: Tour, mover: Mover, leg: int, slack: float, price: float
 ) -> float:
-    """Draw a swap of two adjacent pieces, of any length, among those that may add under `slack`.
+    """Draw a change at `leg` that may cost under `slack`, at `price` for each bike of imbalance.
 
-    As in Lin and Kernighan's method, a chain of replaced legs goes on only while it gains.
+    Returns the slack that its travel leaves, or a negative number if none was found.
     """
-    travel, nodes = instance.travel, tour.nodes
-    cut, seen, chosen, increase = 1 + _below(rng, tour.size[0] - 1), 0, (0, 0, 0), np.inf
-    left, right = nodes[cut - 1], nodes[cut]
-    for second in mover.closest[left]:
-        gain = slack + travel[left, right] - travel[left, second]
-        if gain <= 0:
-            break
-        if second == right or mover.some_visit[second] < 0:
-            continue
-        middle = _any_twin(tour, mover, mover.some_visit[second], rng)
-        if middle == 0:
-            continue
-        loose = nodes[middle - 1]
-        gain += travel[loose, second]
-        for third in mover.closest[loose]:
-            if gain <= travel[loose, third]:
-                break
-            if third == second or mover.some_visit[third] < 0:
-                continue
-            last = mover.some_visit[third] = mover.twin[mover.some_visit[third]]
-            if last == 0 or (cut < middle) + (middle < last) + (last < cut) != 2:
-                continue
-            before = nodes[last - 1]
-            left_over = gain - travel[loose, third] + travel[before, third] - travel[before, right]
-            if left_over <= 0 or left == loose == before:
-                continue
-            _swap_adjacent(tour, mover, cut, middle, last)
-            if passes(screen, tour, mover.pieces, instance.room, left_over / price):
-                seen += 1
-                if rng.random() * seen < 1:
-                    chosen, increase = (cut, middle, last), slack - left_over
-    _swap_adjacent(tour, mover, *chosen)
-    return mover.forward[tour.size[0] - 1] + increase
+    begin(mover.change)
+    draw = fraction(mover.dice)
+    if draw < TURN_SHARE:
+        slack -= _turn(instance, tour, mover, leg)
+    elif draw < TURN_SHARE + SHUFFLE_SHARE:
+        slack -= _shuffle(tour, mover, leg)
+    elif draw > 1 - END_SHARE and len(instance.ends) > 1:
+        slack -= _change_end(instance, tour, mover)
+    else:
+        return _chain(instance, tour, mover, leg, slack, price)
+    return slack if _affordable(instance, tour, mover, slack, price) else REFUSED
 
 
 @inner_kernel
-def _swap_adjacent(tour: Tour, mover: Mover, one: int, two: int, three: int) -> None:
-    low, high = min(one, two, three), max(one, two, three)
-    between = one + two + three - low - high
-    _set_piece(mover, 0, 0, low, False)
-    _set_piece(mover, 1, between, high, False)
-    _set_piece(mover, 2, low, between, False)
-    _set_piece(mover, 3, high, tour.size[0], False)
-    _set_piece(mover, 4, 0, 0, False)
-
-
-@inner_kernel
-def build(instance: Instance, tour: Tour, mover: Mover, trial: Tour) -> bool:
-    """Write the proposed tour. False if it is no change, too long, or short of some visits."""
-    trial.visits[:] = 0
-    size, here = 0, -1
-    for piece in range(PIECES):
-        first, length, step = mover.pieces[piece, 0], mover.pieces[piece, 1], mover.pieces[piece, 2]
-        for offset in range(length):
-            visit = first + offset * step
-            if tour.nodes[visit] == here:
-                trial.pickup[size - 1] += tour.pickup[visit]
-                continue
-            here = trial.nodes[size] = tour.nodes[visit]
-            trial.pickup[size] = tour.pickup[visit]
-            trial.visits[here] += 1
-            size += 1
-    trial.size[0] = size
-    changed, missing = size != tour.size[0], False
-    for visit in range(size):
-        changed |= trial.nodes[visit] != tour.nodes[visit]
-    for node in range(len(trial.visits)):
-        missing |= trial.visits[node] < instance.loads[node]
-    return changed and not missing and 1 < size <= len(trial.nodes) - 2 * PARKED
-
-
-@inner_kernel
-def _reorder(tour: Tour, mover: Mover, cut: int, rng: Generator) -> bool:
-    """Join the visit on one side of `cut` to a visit close by, in one of three ways."""
-    size, draw = tour.size[0], rng.random()
-    side, other_side = _below(rng, 2), _below(rng, 2)  # 1 where the visit is before its cut.
-    partner = _visit_near(tour, mover, tour.nodes[cut - side], rng)
-    turn = False
-    if draw < 0.5:  # Move a short piece here, perhaps in exchange for another.
-        second = partner + other_side
-        third = second + (1 - 2 * other_side) * (1 + _short(rng))
-        fourth = cut + (2 * side - 1) * _short(rng)
-        turn = side == other_side
-    elif draw < 0.65:  # Reverse all that lies between.
-        second = third = fourth = max(cut, partner + side)
-        cut = min(cut, partner + side)
-        turn = True
-    else:  # Swap two pieces that are apart, cutting for free at a node's repeat visits.
-        second = partner + 1 - side
-        third = min(cut, second) + _below(rng, abs(cut - second))
-        while third < max(cut, second) - 1 and mover.twin[third] == third:
-            third += 1
-        third = min(third, size - 1)
-        fourth = _any_twin(tour, mover, third, rng)
-    moved_first = draw >= 0.5 or second + third < cut + fourth
-    a, b = min(cut, second), max(cut, second)
-    c, d = min(third, fourth), max(third, fourth)
-    a, b, c, d = min(a, c), min(max(a, c), min(b, d)), max(max(a, c), min(b, d)), max(b, d)
-    filled = (a < b) + (b < c) + (c < d)
-    if a < 1 or d >= size or (filled < 2 and not (turn and d - a > 1)):
+def _affordable(instance: Instance, tour: Tour, mover: Mover, slack: float, price: float) -> bool:
+    if slack < 0:
         return False
-    _set_piece(mover, 0, 0, a, False)
-    _set_piece(mover, 1, c, d, turn and not moved_first)
-    _set_piece(mover, 2, b, c, False)
-    _set_piece(mover, 3, a, b, turn and moved_first)
-    _set_piece(mover, 4, d, size, False)
-    return True
+    return price * least_imbalance(mover.screen, tour, mover.change, instance.room) <= slack
 
 
 @inner_kernel
-def _shift_one_cut(instance: Instance, tour: Tour, mover: Mover, rng: Generator) -> None:
-    """Drop a repeat visit at one end of a piece, or else split the visit beyond that end in two."""
-    end = 1 + _below(rng, 2 * PIECES - 2)
-    piece, at_front = mover.pieces[end // 2], end % 2 == 0
-    if piece[1]:
-        node = tour.nodes[piece[0] if at_front else piece[0] + (piece[1] - 1) * piece[2]]
-        spare = tour.visits[node] > instance.loads[node] and piece[1] > 1
-        growth = -1 if spare and rng.random() < 0.7 else 1
-        piece[0] -= growth * piece[2] * at_front
-        piece[1] += growth
-
-
-@inner_kernel
-def _replace_visits(instance: Instance, tour: Tour, mover: Mover, cut: int, rng: Generator) -> bool:
-    """Drop up to two visits, and add up to two."""
-    size = tour.size[0]
-    resume, added = cut + _below(rng, 5) % 3, _below(rng, 5) // 2
-    if resume >= size or (resume == cut and not added):
-        return False
-    for dropped in tour.nodes[cut:resume]:
-        if tour.visits[dropped] == instance.loads[dropped]:
-            return False
-    for place in range(added):
-        if rng.random() < 0.1:
-            node = mover.depots[_below(rng, len(mover.depots))]
+def _chain(
+    instance: Instance, tour: Tour, mover: Mover, leg: int, slack: float, price: float
+) -> float:
+    """As in Lin and Kernighan's method, replace one leg after another while that gains."""
+    travel, nodes, change = instance.travel, tour.nodes, mover.change
+    tail, left_off = leg - 1, nodes[leg]
+    slack += travel[nodes[tail], left_off]
+    for _ in range(DEPTH):
+        here, draw = nodes[tail], fraction(mover.dice)
+        if draw < DROP_SHARE and tour.visits[here] > instance.loads[here] and tail < tour.size[0]:
+            node, head = here, tail
         else:
-            node = _node_near(mover, tour.nodes[resume if rng.random() < 0.5 else cut - 1], rng)
-        if added == 1 and node in (tour.nodes[cut - 1], tour.nodes[cut], tour.nodes[resume]):
-            return False
-        tour.nodes[size + place], tour.pickup[size + place] = node, 0
-    _set_piece(mover, 0, 0, cut, False)
-    for place in range(PARKED + 1):
-        _set_piece(mover, 1 + place, size + place, size + place + (place < added), False)
-    _set_piece(mover, 4, resume, size, False)
-    return True
+            node = _node_near(mover, here)
+            head = any_visit(tour, mover, node)
+            slack -= travel[here, node]
+            if slack < 0 or node == left_off or node == here:
+                break
+        if draw > 1 - NEW_VISIT_SHARE or not tour.visits[node]:
+            tail = park(tour, change, tail, node)
+        elif head == 0 or head == leg or is_cut(change, head) or nodes[head - 1] == here:
+            break
+        else:
+            link(change, head, tail, head)
+            tail, left_off = head - 1, node
+            slack += travel[nodes[tail], node]
+        link(change, leg, tail, leg)
+        closed = slack - travel[nodes[tail], nodes[leg]]
+        if _affordable(instance, tour, mover, closed, price):
+            return closed
+        change.counts[LINKS] -= 1
+    return REFUSED
 
 
 @inner_kernel
-def _change_end(instance: Instance, tour: Tour, mover: Mover, rng: Generator) -> bool:
-    size = tour.size[0]
-    tour.nodes[size], tour.pickup[size] = instance.ends[_below(rng, len(instance.ends))], 0
-    mover.pieces[:, 1] = 0
-    _set_piece(mover, 0, 0, size - _below(rng, 2), False)
-    _set_piece(mover, 1, size, size + 1, False)
-    return True
+def _turn(instance: Instance, tour: Tour, mover: Mover, leg: int) -> float:
+    """Drive a piece the other way, where it is or moved into `leg`. Returns the extra travel."""
+    travel, nodes, change = instance.travel, tour.nodes, mover.change
+    last = any_visit(tour, mover, _node_near(mover, nodes[leg - 1]))
+    moved = fraction(mover.dice) < 0.5
+    if moved:
+        first = last - 1 - below(mover.dice, 1 + below(mover.dice, 6))
+    else:
+        first, last = (leg, last) if leg < last else (last + 1, leg - 1)
+    if not 0 < first < last < tour.size[0] - 1 or (moved and first <= leg <= last + 1):
+        return np.inf
+    change.counts[TURN_FIRST], change.counts[TURN_LAST] = first, last
+    link(change, first, leg - 1 if moved else first - 1, last)
+    link(change, last + 1, first, leg if moved else last + 1)
+    if moved:
+        link(change, leg, first - 1, last + 1)
+    extra = (
+        mover.backward[last] - mover.backward[first] - mover.forward[last] + mover.forward[first]
+    )
+    for row in range(change.counts[LINKS]):
+        extra += travel[nodes[change.tail[row]], nodes[change.head[row]]]
+        extra -= travel[nodes[change.cut[row] - 1], nodes[change.cut[row]]]
+    return extra
 
 
 @inner_kernel
-def _set_piece(mover: Mover, piece: int, begin: int, stop: int, reverse: bool) -> None:
-    mover.pieces[piece, 0] = stop - 1 if reverse else begin
-    mover.pieces[piece, 1] = stop - begin
-    mover.pieces[piece, 2] = -1 if reverse else 1
+def _shuffle(tour: Tour, mover: Mover, leg: int) -> float:
+    """Keep the legs, and drive the loop between two visits of a node at another time."""
+    twin = any_visit(tour, mover, tour.nodes[leg])
+    if twin == 0 or twin == leg:
+        return np.inf
+    link(mover.change, leg, twin - 1, leg)
+    link(mover.change, twin, leg - 1, twin)
+    return 0.0
 
 
 @inner_kernel
-def _visit_near(tour: Tour, mover: Mover, node: int, rng: Generator) -> int:
-    visit = mover.some_visit[_node_near(mover, node, rng)]
-    if visit < 0 or rng.random() < 0.15:
-        return _below(rng, tour.size[0])
-    return _any_twin(tour, mover, visit, rng)
+def _change_end(instance: Instance, tour: Tour, mover: Mover) -> float:
+    """Drive on to another depot, after the last one or in its place."""
+    last, extra = tour.size[0] - 1, 0.0
+    end = instance.ends[below(mover.dice, len(instance.ends))]
+    if fraction(mover.dice) < 0.5:
+        link(mover.change, last, last, last)
+        extra -= instance.travel[tour.nodes[last - 1], tour.nodes[last]]
+        last -= 1
+    park(tour, mover.change, last, end)
+    return extra + instance.travel[tour.nodes[last], end]
 
 
 @inner_kernel
-def _any_twin(tour: Tour, mover: Mover, visit: int, rng: Generator) -> int:
-    for _ in range(_below(rng, tour.visits[tour.nodes[visit]])):
-        visit = mover.twin[visit]
-    return visit
-
-
-@inner_kernel
-def _node_near(mover: Mover, node: int, rng: Generator) -> int:
-    return mover.closest[node, int(rng.random() * rng.random() * mover.closest.shape[1])]
-
-
-@inner_kernel
-def _short(rng: Generator) -> int:
-    """Mostly 0 or 1, and never above 5."""
-    return int(6 * rng.random() ** 3)
-
-
-@inner_kernel
-def _below(rng: Generator, count: int) -> int:
-    return int(rng.random() * count)
+def _node_near(mover: Mover, node: int) -> int:
+    draw = fraction(mover.dice)
+    if draw < FAR_SHARE:
+        return mover.useful[below(mover.dice, len(mover.useful))]
+    draw = (draw - FAR_SHARE) / (1 - FAR_SHARE)
+    return mover.closest[node, int(draw * draw * mover.closest.shape[1])]

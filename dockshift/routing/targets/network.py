@@ -48,9 +48,11 @@ def add_vertex(network: Network) -> int:
 
 @inner_kernel
 def add_arc(network: Network, tail: int, head: int, least: int, flow: int, most: int) -> int:
-    """Add an arc that carries `flow` already. The excesses are the caller's to set."""
+    """Add an arc that carries `flow` already."""
     arc = network.used[1]
     network.used[1] += 2
+    network.excess[tail] -= flow
+    network.excess[head] += flow
     network.head[arc], network.flow[arc], network.limit[arc] = head, flow, most
     network.next_arc[arc] = network.first_arc[tail]
     network.first_arc[tail] = arc

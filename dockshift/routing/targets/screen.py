@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dockshift.compiled import inner_kernel
-from dockshift.routing.targets.imbalance import Tour
+from dockshift.routing.targets.change import LINKS, Change
 from dockshift.routing.targets.instance import UNLIMITED, Instance
 from dockshift.routing.targets.network import (
     OUTSIDE,
@@ -19,87 +19,99 @@ from dockshift.routing.targets.network import (
     clear,
     settle,
 )
+from dockshift.routing.targets.tour import Tour
 
-CUTS = 128
+HALF = 128  # So many sets with bikes over, then as many that lack bikes.
+CUTS = 2 * HALF
 
 
 class Screen(NamedTuple):
-    """Each array's last axis runs over the cuts, in single precision so that loops vectorise."""
+    """Each array's last axis runs over the cuts, in narrow types so that loops vectorise."""
 
     inside: np.ndarray  # By node: 1 if it is in the set.
     need: np.ndarray
-    crossed: np.ndarray  # By visit: how often the current tour has crossed the set's border.
-    total: np.ndarray
-    learnt: np.ndarray  # How many cuts there have been. A new one replaces the oldest.
+    crossings: np.ndarray  # How often the current tour crosses the set's border,
+    extra: np.ndarray  # and how much more often with the change that was screened last.
+    learnt: np.ndarray  # How many cuts each half has had. A new one replaces the oldest.
 
 
-def new_screen(nodes: int, longest: int) -> Screen:
-    shapes = ((nodes, CUTS), CUTS, (longest, CUTS), CUTS)
-    inside, need, crossed, total = (np.zeros(shape, np.float32) for shape in shapes)
-    return Screen(inside, need, crossed, total, np.zeros(1, np.int64))
+def new_screen(nodes: int) -> Screen:
+    need, crossings = np.zeros((2, CUTS), np.int32)
+    inside, extra = np.zeros((nodes, CUTS), np.int8), np.zeros(CUTS, np.int8)
+    return Screen(inside, need, crossings, extra, np.zeros(2, np.int64))
 
 
 @inner_kernel
 def count_crossings(screen: Screen, tour: Tour) -> None:
-    for visit in range(1, tour.size[0]):
-        here, there = screen.inside[tour.nodes[visit - 1]], screen.inside[tour.nodes[visit]]
-        before, after = screen.crossed[visit - 1], screen.crossed[visit]
+    screen.crossings[:] = 0
+    for leg in range(1, tour.size[0]):
+        here, there = screen.inside[tour.nodes[leg - 1]], screen.inside[tour.nodes[leg]]
         for cut in range(CUTS):
-            after[cut] = before[cut] + abs(here[cut] - there[cut])
+            screen.crossings[cut] += here[cut] ^ there[cut]
 
 
 @inner_kernel
-def passes(screen: Screen, tour: Tour, pieces: np.ndarray, room: int, tolerated: float) -> bool:
-    """False if the tour made of these pieces surely has more than the tolerated imbalance."""
-    total, here = screen.total, screen.inside[tour.nodes[0]]
+def keep_crossings(screen: Screen) -> None:
     for cut in range(CUTS):
-        total[cut] = 0
-    for piece in range(len(pieces)):
-        if pieces[piece, 1]:
-            first = pieces[piece, 0]
-            last = first + (pieces[piece, 1] - 1) * pieces[piece, 2]
-            there, begin, end = (
-                screen.inside[tour.nodes[first]],
-                screen.crossed[first],
-                screen.crossed[last],
-            )
-            for cut in range(CUTS):
-                total[cut] += abs(here[cut] - there[cut]) + abs(end[cut] - begin[cut])
-            here = screen.inside[tour.nodes[last]]
-    there, broken = screen.inside[tour.nodes[0]], 0
-    per_crossing, allowance = np.float32(room / 2), np.float32(tolerated)
-    for cut in range(CUTS):
-        crossings = total[cut] + abs(here[cut] - there[cut])
-        broken += screen.need[cut] - per_crossing * crossings > allowance
-    return broken == 0
+        screen.crossings[cut] += screen.extra[cut]
 
 
 @inner_kernel
-def learn(instance: Instance, screen: Screen, failed: Tour, network: Network) -> None:
-    """Find the sets that the tour's legs cannot serve in any order. Crossings are then stale."""
+def least_imbalance(screen: Screen, tour: Tour, change: Change, room: int) -> int:
+    """A lower bound on the imbalance of the changed tour."""
+    inside, nodes, extra = screen.inside, tour.nodes, screen.extra
+    for cut in range(CUTS):
+        extra[cut] = 0
+    for row in range(change.counts[LINKS]):
+        tail, head = inside[nodes[change.tail[row]]], inside[nodes[change.head[row]]]
+        here, there = inside[nodes[max(change.cut[row] - 1, 0)]], inside[nodes[change.cut[row]]]
+        for cut in range(CUTS):
+            extra[cut] += (tail[cut] ^ head[cut]) - (here[cut] ^ there[cut])
+    return _worst(screen, 0, room) + _worst(screen, HALF, room)
+
+
+@inner_kernel
+def _worst(screen: Screen, first: int, room: int) -> int:
+    worst, per_trip = np.int32(0), np.int32(room)
+    for cut in range(first, first + HALF):
+        trips = np.int32(screen.crossings[cut] + screen.extra[cut] + 1) >> 1
+        worst = max(worst, np.int32(screen.need[cut] - per_trip * trips))
+    return int(worst)
+
+
+@inner_kernel
+def learn(
+    instance: Instance,
+    screen: Screen,
+    current: Tour,
+    failed: Tour,
+    network: Network,
+    tolerated: float,
+) -> bool:
+    """Keep the sets that the failed tour's legs cannot serve in any order. False if only the
+    order is at fault."""
     clear(network)
     for node in range(len(instance.kind)):
-        vertex = add_vertex(network)
-        network.excess[vertex] = instance.surplus[node]
-    for visit in range(1, failed.size[0]):
-        tail, head = (
-            _vertex(instance, failed.nodes[visit - 1]),
-            _vertex(instance, failed.nodes[visit]),
-        )
-        add_arc(network, tail, head, 0, 0, instance.room)
-    for node in range(len(instance.kind)):
-        if _vertex(instance, node) == OUTSIDE:
-            network.excess[node + 1] = 0
-    settle(network, np.inf)
-    for against in range(2):
-        cut, need = screen.learnt[0] % CUTS, 0
+        add_vertex(network)
+        network.excess[_vertex(instance, node)] = instance.surplus[node]
+    for leg in range(1, failed.size[0]):
+        tail, head = _vertex(instance, failed.nodes[leg - 1]), _vertex(instance, failed.nodes[leg])
+        add_arc(network, tail, head, 0, failed.load[leg], instance.room)
+    if settle(network, tolerated) <= tolerated:
+        return False
+    for half in range(2):
+        cut, need = half * HALF + screen.learnt[half] % HALF, 0
         for node in range(len(instance.kind)):
-            need += instance.surplus[node] * (network.reached_by[node + 1] == STUCK - against)
+            need += instance.surplus[node] * (network.reached_by[node + 1] == STUCK - half)
         if need:
+            inside = screen.inside[:, cut]
             for node in range(len(instance.kind)):
-                screen.inside[node, cut] = network.reached_by[node + 1] == STUCK - against
-            screen.need[cut] = abs(need)
-            screen.learnt[0] += 1
+                inside[node] = network.reached_by[node + 1] == STUCK - half
+            screen.need[cut], screen.crossings[cut] = abs(need), 0
+            for leg in range(1, current.size[0]):
+                screen.crossings[cut] += inside[current.nodes[leg - 1]] ^ inside[current.nodes[leg]]
+            screen.learnt[half] += 1
+    return True
 
 
 @inner_kernel

@@ -1,4 +1,4 @@
-"""The annealing steps among orders of visits, each judged under its best loading.
+"""Simulated annealing among orders of visits, each judged under its best loading.
 
 The walk may pass through tours that miss the targets, at a price per bike that rises while it
 stays among them and falls while it does not.
@@ -7,93 +7,121 @@ stays among them and falls while it does not.
 from typing import NamedTuple
 
 import numpy as np
-from numpy.random import Generator
 
 from dockshift.compiled import inner_kernel, kernel
-from dockshift.routing.targets.imbalance import Tour, Workspace, imbalance, keep_loading
+from dockshift.routing.targets.chance import below, fraction, new_dice
+from dockshift.routing.targets.change import LINKS, MAX_LINKS, build
+from dockshift.routing.targets.crossover import Differences, cross, new_differences
+from dockshift.routing.targets.imbalance import Workspace, imbalance, new_workspace
 from dockshift.routing.targets.instance import Instance
-from dockshift.routing.targets.moves import Mover, build, index_tour, propose, propose_chain
-from dockshift.routing.targets.screen import Screen, count_crossings, learn, passes
+from dockshift.routing.targets.moves import Mover, any_visit, index_tour, new_mover, propose
+from dockshift.routing.targets.screen import count_crossings, keep_crossings, learn
+from dockshift.routing.targets.tour import Tour, copy_tour, new_tour
 
 MOVES_PER_ITERATION = 100
-CHAIN_SHARE = 0.1
-LEARNING_SHARE = 0.2  # Of the failed tours, those from which a cut is learnt.
-PRICE_RISE, PRICE_FALL = 1.002, 0.9993
-BEST_TRAVEL, PRICE = range(2)
+FOCUS_SHARE = 0.9
+PRICE_RISE, PRICE_FALL = 1.02, 0.992
+BEST_TRAVEL, PRICE, TOP_PRICE = range(3)
 
 
 class Walk(NamedTuple):
     current: Tour
     trial: Tour
-    best: Tour
+    best: Tour  # The best that meets the targets, since BEST_TRAVEL was last set.
     mover: Mover
     work: Workspace
-    screen: Screen
-    figures: np.ndarray  # BEST_TRAVEL and PRICE.
+    differences: Differences
+    focus: np.ndarray  # The nodes where a child differs from its mother.
+    figures: np.ndarray  # BEST_TRAVEL, PRICE and TOP_PRICE.
+
+
+def new_walk(instance: Instance, start: list[int], price: float, rng: np.random.Generator) -> Walk:
+    longest = 2 * len(start) + 2 * MAX_LINKS
+    return Walk(
+        *(new_tour(instance, start, longest) for _ in range(3)),
+        new_mover(instance, longest, new_dice(rng)),
+        new_workspace(instance, longest),
+        new_differences(len(instance.kind), longest),
+        np.zeros(2 * MAX_LINKS, np.int64),
+        # Any bike can be fetched in two legs.
+        np.array([np.inf, price, max(price, 2 * instance.travel.max())]),
+    )
 
 
 @kernel
-def advance(
+def cool(
+    instance: Instance, walk: Walk, iterations: int, hottest: float, coldest: float, focused: int
+) -> None:
+    """Walk on from the current tour, mostly at the first `focused` nodes of the focus."""
+    current, figures = walk.current, walk.figures
+    missed = imbalance(instance, current, walk.work, np.inf)
+    count_crossings(walk.mover.screen, current)
+    _arrive(instance, walk, missed)
+    for done in range(iterations):
+        temperature = hottest * (coldest / hottest) ** (done / iterations)
+        for _ in range(MOVES_PER_ITERATION):
+            missed = _step(instance, walk, missed, temperature, focused)
+        price = figures[PRICE] * (PRICE_RISE if missed else PRICE_FALL)
+        figures[PRICE] = min(max(price, temperature / 100), figures[TOP_PRICE])
+
+
+@kernel
+def conceive(instance: Instance, walk: Walk, mother: Tour, father: Tour, cycles: int) -> int:
+    """Make a child the current tour. Returns the size of its focus, or 0 if there is no child."""
+    change, dice = walk.mover.change, walk.mover.dice
+    if not cross(mother, father, cycles, walk.differences, change, dice):
+        return 0
+    for row in range(change.counts[LINKS]):
+        walk.focus[2 * row] = mother.nodes[change.tail[row]]
+        walk.focus[2 * row + 1] = mother.nodes[change.head[row]]
+    return 2 * change.counts[LINKS] * build(instance, mother, change, walk.current, True, dice)
+
+
+@kernel
+def breed(
     instance: Instance,
     walk: Walk,
+    mother: Tour,
+    father: Tour,
+    children: int,
     iterations: int,
-    temperature: float,
-    strict: bool,
-    rng: Generator,
+    hottest: float,
+    coldest: float,
+    cycles: int,
 ) -> None:
-    _copy(walk.current, walk.trial)
-    missed = imbalance(instance, walk.trial, walk.work, np.inf)
-    _accept(instance, walk, missed)
-    for _ in range(iterations):
-        missed = _iterate(instance, walk, missed, temperature, strict, rng)
-        price = walk.figures[PRICE] * (PRICE_RISE if missed else 1 if strict else PRICE_FALL)
-        walk.figures[PRICE] = min(max(price, temperature / 100), walk.figures[BEST_TRAVEL])
+    for _ in range(children):
+        focused = conceive(instance, walk, mother, father, 1 + below(walk.mover.dice, cycles))
+        if focused:
+            cool(instance, walk, iterations, hottest, coldest, focused)
 
 
 @inner_kernel
-def _iterate(
-    instance: Instance, walk: Walk, missed: int, temperature: float, strict: bool, rng: Generator
-) -> int:
-    """Try a batch of moves. Takes and returns the current tour's imbalance."""
-    current, mover, price = walk.current, walk.mover, walk.figures[PRICE]
-    for _ in range(MOVES_PER_ITERATION):
-        slack = price * missed - temperature * np.log(1 - rng.random())
-        if not missed and rng.random() < CHAIN_SHARE:
-            travel = propose_chain(instance, current, mover, walk.screen, slack, price, rng)
-        else:
-            travel = propose(instance, current, mover, rng)
-        slack += mover.forward[current.size[0] - 1] - travel
-        tolerated = 0.0 if strict else slack / price
-        if slack < 0 or not passes(walk.screen, current, mover.pieces, instance.room, tolerated):
-            continue
-        if not build(instance, current, mover, walk.trial):
-            continue
-        trial_missed = imbalance(instance, walk.trial, walk.work, tolerated)
-        if trial_missed <= tolerated:
-            missed = trial_missed
-            _accept(instance, walk, missed)
-        elif not missed and rng.random() < LEARNING_SHARE:
-            learn(instance, walk.screen, walk.trial, walk.work.network)
-            count_crossings(walk.screen, current)
-    return missed
+def _step(instance: Instance, walk: Walk, missed: int, temperature: float, focused: int) -> int:
+    """Try a move. Takes and returns the current tour's imbalance."""
+    current, mover, price, dice = walk.current, walk.mover, walk.figures[PRICE], walk.mover.dice
+    leg = 0
+    if focused and fraction(dice) < FOCUS_SHARE:
+        leg = any_visit(current, mover, walk.focus[below(dice, focused)]) + below(dice, 2)
+    if not 0 < leg < current.size[0]:
+        leg = 1 + below(dice, current.size[0] - 1)
+    slack = price * missed - temperature * np.log(1 - fraction(dice))
+    tolerated = propose(instance, current, mover, leg, slack, price) / price
+    if tolerated < 0 or not build(instance, current, mover.change, walk.trial, False, dice):
+        return missed
+    trial_missed = imbalance(instance, walk.trial, walk.work, tolerated)
+    if trial_missed > tolerated:
+        learn(instance, mover.screen, current, walk.trial, walk.work.network, tolerated)
+        return missed
+    copy_tour(walk.trial, current)
+    keep_crossings(mover.screen)
+    _arrive(instance, walk, trial_missed)
+    return trial_missed
 
 
 @inner_kernel
-def _accept(instance: Instance, walk: Walk, missed: int) -> None:
-    keep_loading(instance, walk.trial, walk.work)
-    _copy(walk.trial, walk.current)
+def _arrive(instance: Instance, walk: Walk, missed: int) -> None:
     index_tour(instance, walk.current, walk.mover)
-    count_crossings(walk.screen, walk.current)
     travel = walk.mover.forward[walk.current.size[0] - 1]
     if not missed and travel < walk.figures[BEST_TRAVEL] * (1 - 1e-12):
         walk.figures[BEST_TRAVEL] = travel
-        _copy(walk.current, walk.best)
-
-
-@inner_kernel
-def _copy(source: Tour, target: Tour) -> None:
-    target.size[0] = source.size[0]
-    for visit in range(source.size[0]):
-        target.nodes[visit], target.pickup[visit] = source.nodes[visit], source.pickup[visit]
-    for node in range(len(source.visits)):
-        target.visits[node] = source.visits[node]
+        copy_tour(walk.current, walk.best)

@@ -5,9 +5,10 @@ from numba import njit
 
 from dockshift.errors import InfeasibleError
 from dockshift.routing.targets.greedy import greedy_tour
-from dockshift.routing.targets.imbalance import imbalance, new_tour, new_workspace
+from dockshift.routing.targets.imbalance import imbalance, new_workspace
 from dockshift.routing.targets.instance import build_instance, has_work, useful_nodes
 from dockshift.routing.targets.loading import least_handling
+from dockshift.routing.targets.tour import new_tour
 from tests.routing.targets.helpers import random_problem
 
 
@@ -30,6 +31,6 @@ def test_the_flow_and_the_linear_programme_agree_on_which_tours_are_valid(seed):
     middle.insert(rng.integers(len(middle) + 1), middle.pop(0) if middle else first)
     nodes = [first, *middle, last]
     tour = new_tour(instance, nodes, len(nodes))
-    tour.pickup[:] = rng.integers(-3, 4, len(nodes))  # Any first guess must give the same answer.
+    tour.load[:] = rng.integers(instance.room + 1, size=len(nodes))  # Any first guess must do.
     missed = whole_imbalance(instance, tour, new_workspace(instance, len(nodes)))
     assert (missed == 0) == (least_handling(instance, nodes) is not None)
