@@ -1,6 +1,7 @@
 """Small tables that an operator keeps by hand, such as zones, targets or van positions."""
 
 import logging
+import re
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from dockshift.feeds.rejects import RAGGED_REASON
 from dockshift.feeds.table import RAGGED, ROW, Table
 from dockshift.validation import suggest
 
+_SHARE = re.compile(r"%|per ?cent|pct|ratio\b", re.IGNORECASE)
 log = logging.getLogger(__name__)
 
 
@@ -33,25 +35,11 @@ def read_operator_table(
     """
 
     def recognise(table: Table) -> tuple[Table, dict[str, str]]:
-        keys: dict[str, str] = {}
-        ranks = [
-            (rank, column, key)
-            for column, names in columns.items()
-            for key, heading in table.headings.items()
-            if (rank := _rank(heading, column, names)) is not None
-        ]
-        for _, column, key in sorted(ranks, key=lambda found: found[0]):
-            if key not in keys.values():
-                keys.setdefault(column, key)
+        keys = _find_columns(table, columns, numbers, path)
         for column in columns:
             if column not in keys and column not in optional:
-                raise table.lacks(f"'{column}'", f"Head that column '{column}'.")
-        for column in keys.keys() & numbers:
-            fits = {key: rank for rank, other, key in ranks if other == column}
-            rivals = [repr(table.headings[key]) for key in fits if fits[key] == fits[keys[column]]]
-            if len(rivals) > 1 and fits[keys[column]] >= 0:
-                cause = f"'{column}' could be {' or '.join(rivals)}"
-                raise InputError(cause, f"Head only the right one '{column}'.", path)
+                what = "that counts bikes of all types " if column in numbers else ""
+                raise table.lacks(f"'{column}'", f"Head the column {what}'{column}'.")
         return table, keys
 
     def is_heading(cell: str) -> bool:
@@ -103,6 +91,33 @@ def match_stations(
     return table.with_columns(station=pl.Series(found, dtype=pl.String))
 
 
+def _find_columns(
+    table: Table, columns: Mapping[str, Sequence[str]], numbers: Collection[str], path: Path
+) -> dict[str, str]:
+    """A tie is refused, except for `station`, where a wrong choice matches none."""
+    ranks = [
+        (rank, column, key)
+        for column, names in columns.items()
+        for key, heading in table.headings.items()
+        if (rank := _rank(heading, column, names)) is not None
+        and not (column in numbers and _counts_a_part(heading))
+    ]
+    keys: dict[str, str] = {}
+    for rank, column, key in sorted(ranks, key=lambda found: found[0]):
+        if column in keys or key in keys.values():
+            continue
+        tied = [k for r, c, k in ranks if (r, c) == (rank, column) and k not in keys.values()]
+        if len(tied) > 1 and column != "station":
+            cause = f"'{column}' could be {' or '.join(repr(table.headings[k]) for k in tied)}"
+            raise InputError(cause, f"Head only the right one '{column}'.", path)
+        keys[column] = key
+    return keys
+
+
+def _counts_a_part(heading: str) -> bool:
+    return bool(_SHARE.search(heading)) or understand(heading).has("electric", "classic")
+
+
 def _rank(heading: str, column: str, names: Sequence[str]) -> int | None:
     """How well a heading fits a column: the lower the better, and None for not at all."""
     known, meaning = [squashed(name) for name in (column, *names)], understand(heading)
@@ -112,4 +127,6 @@ def _rank(heading: str, column: str, names: Sequence[str]) -> int | None:
         return 1 + (not meaning.has("station")) + 2 * meaning.has("name")
     if column in ("lat", "lon") and meaning.has(column):
         return 1
-    return 5 + len(words(heading)) if set(words(heading)) & set(known) else None
+    if not set(words(heading)) & set(known):
+        return None
+    return 5 + (len(words(heading)) if column == "station" else 0)

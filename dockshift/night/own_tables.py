@@ -17,7 +17,7 @@ HEADINGS = {
 def read_zones(file: Path, stations: pl.DataFrame, notes: list[str]) -> dict[str, str]:
     """North, NORTH and "North." are one zone, spelt as it first is."""
     rows = _matched(file, "zone", stations, notes)
-    alike = pl.col("zone").str.to_lowercase().str.strip_chars(". ")
+    alike = pl.col("zone").str.normalize("NFKC").str.to_lowercase().str.strip_chars(". ")
     return _by_station(rows.with_columns(pl.col("zone").first().over(alike)), "zone", file)
 
 

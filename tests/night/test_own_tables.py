@@ -11,7 +11,8 @@ STATIONS = pl.DataFrame(
 
 
 def test_targets_are_not_taken_from_the_stock_beside_them(tmp_path):
-    file = saved(tmp_path, "Station name;Bikes;Target level\nAsh;1;7\nBirsh;2;8\n", "ours.csv")
+    text = "Station name;Bikes;Target %;Target level\nAsh;1;35;7\nBirsh;2;40;8\n"
+    file = saved(tmp_path, text, "ours.csv")
     notes = []
     assert read_targets(file, STATIONS, notes) == {"a": 7}
     assert notes == ["Ignored in ours.csv, as misspelt or not in service: Birsh."]
@@ -29,6 +30,9 @@ def test_the_zone_column_beats_a_region_and_its_spellings_are_one(tmp_path):
         ("station,target\na,1\nAsh,2\n", "row 3: station a is listed before"),
         ("station,target\nz,1\n", "lists no known station"),
         ("station,target weekday,target weekend\na,1,2\n", "'target weekday' or 'target weekend'"),
+        ("station,target,target\na,1,2\n", "could be 'target' or"),
+        ("station,Target %\na,50\n", "column that counts bikes"),
+        ("station,target ebikes\na,2\n", "bikes of all types"),
     ],
 )
 def test_unclear_targets_are_refused(tmp_path, text, words):
