@@ -99,6 +99,7 @@ def read_status(
         *(times(cells[time]) for time in ("observed_at", "reported_at")),
         stated_bikes="bikes",
         stated_free="free_docks",
+        stated_ebikes="ebikes",
     ).with_columns(pl.col("observed_at").fill_null(pl.col("reported_at").max()))
     again = ~pl.struct("station", "observed_at").is_first_distinct()
     differs = pl.struct("station", "observed_at", "bikes").is_first_distinct()
@@ -111,6 +112,12 @@ def read_status(
     if len(odd := rows.filter(pl.col("stated_free").is_not_null() & ~_is_a_count("free_docks"))):
         findings.notes.append(
             f"The free docks are not a count at {some(odd['station'])}; the capacity is used."
+        )
+    among_bikes = _is_a_count("ebikes") & (pl.col("ebikes") <= pl.col("bikes"))
+    if len(odd := rows.filter(pl.col("stated_ebikes").is_not_null() & ~among_bikes)):
+        findings.notes.append(
+            f"The e-bikes are not a count, or exceed the bikes, at {some(odd['station'])}. "
+            "The bikes are taken to be the total of all types."
         )
     return rows.select(
         *("observed_at", "station", "other_id", "reported_at"),

@@ -134,6 +134,12 @@ def test_vehicle_types_that_nothing_describes_are_told(tmp_path):
     assert "vehicle types 7, 8 are" in " ".join(stock.notes)
 
 
+def test_more_ebikes_than_bikes_are_told(tmp_path):
+    stock = stock_with(tmp_path, status("a", 3, 7, num_ebikes_available=5), B)
+    assert stock.stations["bikes"][0] == 3
+    assert "exceed the bikes, at a." in " ".join(stock.notes)
+
+
 def test_a_server_cannot_point_at_a_local_file(tmp_path):
     local = saved(tmp_path, feed(STATIONS), "local.json")
     feeds = [{"name": "station_information", "url": local.as_uri()}]
