@@ -1,5 +1,6 @@
 """Say how healthy a city's data is."""
 
+import json
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -20,8 +21,10 @@ def report_health(city: City, data: Path, out: Path) -> list[str]:
         stale = stale_status_alert(city, health.status_at, datetime.now(UTC))
     except InputError as refusal:
         stale = f"{refusal.cause}. No plan will be made from it."
-    for name in ("health.json", *TABLES):
-        text = (data / name).read_text("utf-8")
+    texts = {name: (data / name).read_text("utf-8") for name in TABLES}
+    document = {"format": 1, **health.model_dump(mode="json")}
+    texts["health.json"] = json.dumps(document, indent=1, ensure_ascii=False) + "\n"
+    for name, text in texts.items():
         if not (out / name).exists() or (out / name).read_text("utf-8", "replace") != text:
             write_text(out / name, text)
     history = read_table(data, "status_history")

@@ -62,6 +62,8 @@ def test_refresh_prints_changes_and_health(dockshift, tmp_path):
     for words in ("New trips: may.csv, 4 rows", "3 of 4 matched", "2024-05-03 to 2024-05-08"):
         assert words in result.stdout
     assert pl.read_csv(tmp_path / "out/health/unmatched.csv")["id"].to_list() == [8, 9]
+    health = json.loads((tmp_path / "out/health/health.json").read_bytes())
+    assert (health["format"], health["trips_matched"]) == (1, 3)
 
 
 def test_init_finds_what_a_folder_holds(dockshift, tmp_path):
