@@ -29,7 +29,7 @@ def percent(share: float) -> str:
 def duration(seconds: float) -> str:
     if 0 < seconds < 60:
         return "under 1 min"
-    hours, minutes = divmod(round(seconds / 60), 60)
+    hours, minutes = divmod(round(seconds) // 60, 60)  # Cut like a clock's, so that both agree.
     if hours >= 48:
         return f"{round(hours / 24):,} days"
     if hours and minutes:

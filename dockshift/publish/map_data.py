@@ -98,10 +98,16 @@ def _stations(
             "name": node.name or node.id,
             "zone": node.zone and zone_name(node.zone),
             "at": plane((node.lon, node.lat)).tolist(),
-            "stock": {"before": before, "after": after, "ideal": ideal, "target": node.target},
+            "stock": {
+                "before": node.bikes,
+                "after": station.stock_planned,
+                "ideal": station.stock_ideal,
+                "target": node.target,
+            },
             "penalty": np.round(node.penalty or (), DECIMALS).tolist(),
             "visits": visits.get(node.id, []),
             **demand.get(node.id, {"rentals": [], "returns": []}),
         }
-        for node, before, after, ideal, *_ in stations
+        for station in stations
+        for node in [station.node]
     ]

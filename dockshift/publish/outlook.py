@@ -9,10 +9,9 @@ from dockshift.routing.timeline import final_stock
 
 
 class Outlook(NamedTuple):
-    """A station's stock and its expected shortages: with no trucks, as planned, and at best."""
+    """A station's stocks, and its expected shortages with no trucks, as planned, and at best."""
 
     node: Node
-    stock_idle: int
     stock_planned: int
     stock_ideal: int
     idle: float
@@ -34,4 +33,4 @@ def _outlook(node: Node, after: dict[str, int]) -> Outlook:
     curve, idle = node.penalty or (), node.bikes or 0
     planned = after.get(node.id, idle)
     ideal = ideal_stock(node, near=planned)
-    return Outlook(node, idle, planned, ideal, curve[idle], curve[planned], curve[ideal])
+    return Outlook(node, planned, ideal, curve[idle], curve[planned], curve[ideal])

@@ -1,5 +1,7 @@
 """Rendering pages: single files that open offline, in which users' text stays text."""
 
+import html
+import re
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -10,6 +12,7 @@ from markupsafe import Markup
 from dockshift import wording
 
 TEMPLATES = Path(__file__).with_name("templates")
+CITY_FILE_KEY = re.compile(r"`([a-z_.]+(?:: \w+)?)`")
 
 
 def render(template: str, **context: Any) -> str:
@@ -31,6 +34,7 @@ def _environment() -> Environment:
         counted=wording.counted,
         duration=wording.duration,
         figure=wording.figure,
+        keys_as_code=_keys_as_code,
         long_date=wording.long_date,
         percent=wording.percent,
         type_name=wording.type_name,
@@ -41,3 +45,7 @@ def _environment() -> Environment:
 
 def _inline(asset: str) -> Markup:
     return Markup((TEMPLATES / asset).read_text("utf-8"))
+
+
+def _keys_as_code(sentence: str) -> Markup:
+    return Markup(CITY_FILE_KEY.sub(r"<code>\1</code>", html.escape(sentence)))

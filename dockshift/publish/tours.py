@@ -50,10 +50,6 @@ class Call:
         return sum(count for _, count in self.moves if count > 0)
 
     @property
-    def dropped_off(self) -> int:
-        return sum(-count for _, count in self.moves if count < 0)
-
-    @property
     def load(self) -> int:
         return sum(self.visit.load.values())
 

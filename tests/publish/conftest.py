@@ -23,7 +23,8 @@ def visit(browser):
     context.set_default_timeout(120_000)
     context.on("request", lambda request: request.url in opened or faults.append(request.url))
     context.on("console", lambda message: faults.append(message.text))
-    context.on("weberror", lambda failure: faults.append(failure.error))
+    # Closing the page ends any wait for what the failed script would have done.
+    context.on("weberror", lambda failure: (faults.append(failure.error), failure.page.close()))
     context.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
 
     def open_page(path, size=DESK, prepare=None):

@@ -130,6 +130,7 @@ def test_alerts_and_a_route_longer_than_the_shift_stand_at_the_very_top(report):
     dead, late = words(page, "[role=alert] li")
     assert dead == "The trip feed is dead."
     assert late.startswith("A route is longer than the shift: van by 12 min.")
+    assert words(page, "[role=alert] code")[-1] == "model: shortage"
     assert words(page, ".flag") == ["12 min over the shift", "late", "late"]
 
 

@@ -95,5 +95,5 @@ def test_users_text_stays_text_in_markdown(text):
 def test_rounding_never_claims_all_or_none():
     shares = (0, 0.00001, 0.5, 0.99999, 1)
     assert list(map(percent, shares)) == ["0%", "0.1%", "50%", "99.9%", "100%"]
-    seconds = (0, 1, 3599, 3660, 3 * 86_400)
+    seconds = (0, 1, 3599.9, 3700, 3 * 86_400)
     assert list(map(duration, seconds)) == ["0 min", "under 1 min", "1 h", "1 h 1 min", "3 days"]
