@@ -73,10 +73,10 @@ def test_the_advice_can_be_driven_as_it_is_timed(town):
         clock_s, load = MORNING.timestamp(), van.load
         for stop in van.stops:
             clock_s += driving.between([here, stop.node])[0, 1]
-            assert stop.arrival.timestamp() == pytest.approx(clock_s, abs=1)
+            assert stop.arrive_at.timestamp() == pytest.approx(clock_s, abs=1)
             here, load = stop.node, load + stop.pickup
             clock_s += abs(stop.pickup) * handling.load_s + handling.stop_s * (here != "depot")
-            assert 0 <= stop.load_after == load <= van.capacity
+            assert 0 <= stop.load == load <= van.capacity
 
 
 def test_later_decisions_need_no_logs_and_keep_to_the_next_stop(town):
@@ -88,7 +88,7 @@ def test_later_decisions_need_no_logs_and_keep_to_the_next_stop(town):
     table = f"Truck;Bikes;Latitude;Longitude;Next stop\nvan-1;10;{depot.lat};{depot.lon};{other}\n"
     (van,) = town.advise(table).vans
     assert (van.stops[0].node, van.stops[0].kept) == (other, True)
-    assert van.stops[0].arrival > MORNING
+    assert van.stops[0].arrive_at > MORNING
     assert not any(stop.kept for stop in van.stops[1:])
 
 

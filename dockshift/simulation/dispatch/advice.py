@@ -13,15 +13,15 @@ class AdvisedStop(BaseModel):
     name: str
     lat: float
     lon: float
-    arrival: datetime
+    arrive_at: datetime
     pickup: int
-    load_after: int
+    load: int
     kept: bool
 
     def line(self) -> str:
         work = f"{'pick up' if self.pickup > 0 else 'drop'} {abs(self.pickup)}"
-        work = f"{work}, then {self.load_after} aboard" if self.pickup else "nothing to move"
-        return f"{self.arrival:%H:%M}  {self.name}: {work}{' (already on the way)' * self.kept}"
+        work = f"{work}, then {self.load} aboard" if self.pickup else "nothing to move"
+        return f"{self.arrive_at:%H:%M}  {self.name}: {work}{' (already on the way)' * self.kept}"
 
 
 class VanAdvice(BaseModel):

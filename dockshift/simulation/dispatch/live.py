@@ -97,9 +97,9 @@ def advise(
                 name=place["name"],
                 lat=place["lat"],
                 lon=place["lon"],
-                arrival=datetime.fromtimestamp(round(arrival_s), city.zone_info),
+                arrive_at=datetime.fromtimestamp(round(arrival_s), city.zone_info),
                 pickup=order.pickup,
-                load_after=later.load,
+                load=later.load,
                 kept=not stops and van.name in bound,
             )
             stops.append(stop)
