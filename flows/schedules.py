@@ -3,6 +3,7 @@
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 
+from prefect.client.schemas.actions import DeploymentScheduleCreate
 from prefect.client.schemas.schedules import CronSchedule
 from prefect.deployments.runner import RunnerDeployment
 from prefect.types.entrypoint import EntrypointType
@@ -53,7 +54,10 @@ def deployments(city: City, config: Path, out: Path) -> list[RunnerDeployment]:
         RunnerDeployment.from_flow(
             flow,
             name=city.slug,
-            schedules=[schedule] if (schedule := schedules[flow.name]) else [],
+            # The slug keeps a schedule's id through restarts, so that no time gets a second run.
+            schedules=[DeploymentScheduleCreate(schedule=schedule, slug="city-file")]
+            if (schedule := schedules[flow.name])
+            else [],
             parameters={"config": str(config), "out": str(out)},
             entrypoint_type=EntrypointType.MODULE_PATH,  # Works from any folder.
         )

@@ -11,6 +11,7 @@ from prefect.server.schemas.schedules import CronSchedule
 
 from dockshift import InputError
 from dockshift.service_day import coming_day, service_day
+from flows.restart import night_was_missed
 from flows.schedules import cron_schedules
 from tests.config.examples import city, copy_of
 from tests.conftest import DOCKSHIFT
@@ -36,6 +37,24 @@ def test_every_night_of_a_year_is_planned_once_before_its_shift(zone, start):
 def test_a_bad_cron_line_is_refused():
     with pytest.raises(InputError, match=r"schedules\.refresh: 'hourly' is no cron line"):
         cron_schedules(city(schedules={"refresh": "hourly"}), Path("city.yaml"))
+
+
+@pytest.mark.parametrize(
+    ("since", "now", "planned", "missed"),
+    [
+        ("06-01T12:00", "07-01T00:20", False, False),
+        ("06-01T12:00", "07-01T00:40", False, True),
+        ("06-01T12:00", "07-01T00:40", True, False),
+        ("06-01T12:00", "07-01T05:50", False, True),
+        ("06-01T12:00", "07-01T06:10", False, False),
+        ("07-01T00:35", "07-01T00:40", False, False),
+    ],
+)
+def test_a_night_is_caught_up_until_its_shift_ends(tmp_path, since, now, planned, missed):
+    if planned:
+        (tmp_path / "plans" / "2025-07-01").mkdir(parents=True)
+    times = (datetime.fromisoformat(f"2025-{time}+02:00") for time in (since, now))
+    assert night_was_missed(city(), tmp_path, "30 0 * * *", *times) == missed
 
 
 def test_a_schedule_fires_and_publishes(demo_city, tmp_path):

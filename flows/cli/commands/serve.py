@@ -28,6 +28,7 @@ def command(
     with lasting_server(folder / "prefect", host, port):
         from prefect import serve
 
+        from flows.restart import catch_up
         from flows.schedules import cron_schedules, deployments
 
         for name, schedule in cron_schedules(city, config).items():
@@ -35,4 +36,5 @@ def command(
                 f"{name}: {f'{schedule.cron} in {city.timezone}' if schedule else 'by hand only'}"
             )
         print(f"Plans go to {folder / 'plans'}. Ctrl-C stops.", flush=True)
+        catch_up(city, config.absolute(), folder)
         serve(*deployments(city, config.absolute(), folder), print_starting_message=False)
