@@ -5,82 +5,155 @@ each by a flow on its time-extended network. Here the flow also checks each begi
 with the legs still to drive pooled, which ends most branches early.
 """
 
-import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import breadth_first_order, maximum_flow
+from typing import NamedTuple
 
+import numpy as np
+
+from dockshift.compiled import inner_kernel, kernel
 from dockshift.errors import OutOfTimeError
 from dockshift.routing.budget import Budget
-from dockshift.routing.targets.instance import ONE_WAY, Instance
+from dockshift.routing.targets.instance import ONE_WAY, STORE, UNLIMITED, Instance
+from dockshift.routing.targets.network import (
+    OUTSIDE,
+    Network,
+    add_arc,
+    add_vertex,
+    clear,
+    new_network,
+    settle,
+)
+
+BATCH = 500  # Flows between two looks at the clock. Each is an iteration of the budget.
+
+
+class Circuit(NamedTuple):
+    """The beginning of a circuit, and the arcs that it has yet to drive."""
+
+    size: np.ndarray  # Its number of visits; 0 once every circuit has failed.
+    nodes: np.ndarray
+    tried: np.ndarray  # By visit: the last arc that was tried out of it.
+    first_arc: np.ndarray  # By node, and one more.
+    head: np.ndarray  # By arc.
+    left: np.ndarray
+    by_node: np.ndarray  # Scratch space.
+    stack: np.ndarray
 
 
 def valid_circuit(instance: Instance, counts: np.ndarray, budget: Budget) -> list[int] | None:
     """A tour that drives each arc its count of times and can meet the targets, or None."""
-    left, tour = counts.copy(), [instance.start]
-    choices = [np.flatnonzero(left[instance.start]).tolist()]
-    while choices:
-        if budget.expired:
+    start, nodes, visits = instance.start, len(counts), int(counts.sum()) + 1
+    tails, heads = np.nonzero(counts)
+    first_arc = np.searchsorted(tails, np.arange(nodes + 1))
+    circuit = Circuit(
+        *(np.ones(1, np.int64), np.full(visits, start), np.full(visits, first_arc[start] - 1)),
+        *(first_arc, heads.copy(), counts[tails, heads], *np.zeros((2, nodes), np.int64)),
+    )
+    network = new_network(1 + nodes + visits, len(heads) + 2 * (nodes + visits))
+    # Trips from an unlimited depot can come in any order, if nothing is stored between them.
+    any_order = instance.kind[start] == UNLIMITED and STORE not in instance.kind
+    any_order = any_order and counts[start].sum() == counts[:, start].sum()
+    batches = 0
+    while not _extend(instance, circuit, network, bool(any_order)):
+        batches += 1
+        if budget.expired or batches == budget.iterations:
             raise OutOfTimeError("The time ran out among the circuits.")
-        if not choices[-1]:
-            choices.pop()
-            if len(tour) > 1:
-                left[tour[-2], tour[-1]] += 1
-            tour.pop()
+    return circuit.nodes.tolist() if circuit.size[0] else None
+
+
+@kernel
+def _extend(instance: Instance, circuit: Circuit, network: Network, any_order: bool) -> bool:
+    """Go on for a batch. True once the circuit is whole and valid, or none is left."""
+    size, tried, left, flows = circuit.size, circuit.tried, circuit.left, 0
+    while size[0] and flows < BATCH:
+        visit = size[0] - 1
+        here, arc = circuit.nodes[visit], tried[visit] + 1
+        stop = circuit.first_arc[here + 1]
+        if any_order and here == instance.start and arc > circuit.first_arc[here]:
+            arc = stop
+        while arc < stop and not left[arc]:
+            arc += 1
+        if arc == stop:
+            size[0] -= 1
+            if visit:
+                left[tried[visit - 1]] += 1
             continue
-        tour.append(choices[-1].pop())
-        left[tour[-2], tour[-1]] -= 1
-        onward = np.flatnonzero(left[tour[-1]]).tolist()
-        hopeful = len(onward) == 1 or (
-            _all_reachable(left, tour[-1]) and _flows(instance, tour, left)
-        )
-        if hopeful and not onward:
-            return tour
-        choices.append(onward if hopeful else [])
-    return None
+        there = circuit.head[arc]
+        left[arc] -= 1
+        tried[visit], tried[visit + 1] = arc, circuit.first_arc[there] - 1
+        circuit.nodes[visit + 1] = there
+        size[0] += 1
+        choices = 0
+        for onward in range(circuit.first_arc[there], circuit.first_arc[there + 1]):
+            choices += left[onward] > 0
+        if choices != 1:
+            flows += 1
+            if not (_all_reachable(circuit, there) and _flows(instance, circuit, network)):
+                size[0] -= 1
+                left[arc] += 1
+            elif not choices:
+                return True
+    return size[0] == 0
 
 
-def reachable(counts: np.ndarray, origin: int) -> np.ndarray:
-    """A mask of the nodes that the arcs lead to from `origin`."""
-    reached = breadth_first_order(sparse.csr_array(counts), origin, return_predecessors=False)
-    return np.isin(np.arange(len(counts)), reached)
+@inner_kernel
+def _all_reachable(circuit: Circuit, origin: int) -> bool:
+    seen, stack, waiting, legs = circuit.by_node, circuit.stack, 1, 0
+    seen[:] = 0
+    seen[origin], stack[0] = 1, origin
+    while waiting:
+        waiting -= 1
+        node = stack[waiting]
+        for arc in range(circuit.first_arc[node], circuit.first_arc[node + 1]):
+            legs += circuit.left[arc]
+            if circuit.left[arc] and not seen[circuit.head[arc]]:
+                seen[circuit.head[arc]], stack[waiting] = 1, circuit.head[arc]
+                waiting += 1
+    return circuit.size[0] + legs == len(circuit.nodes)
 
 
-def _all_reachable(left: np.ndarray, here: int) -> bool:
-    return not left[~reachable(left, here)].any()
-
-
-def _flows(instance: Instance, tour: list[int], left: np.ndarray) -> bool:
+@inner_kernel
+def _flows(instance: Instance, circuit: Circuit, network: Network) -> bool:
     """Constraints (18) to (21), and (23) to (26) where a stock moves one way only.
 
-    Vertex `node` stands for all of the node's future, and the visits come after the nodes.
+    One vertex stands for all of a node's future, and each visit so far has its own.
     """
-    nodes, room = len(left), instance.room
-    source, sink, slack = range(nodes + len(tour), nodes + len(tour) + 3)
-    # Bikes that no tour needs to touch are left out, which keeps unlimited depots finite.
-    enough = int(np.abs(instance.surplus).sum())
-    untouched = np.maximum(instance.bikes - enough, 0)
-    bikes, docks, least, most = (
-        np.clip(stock - untouched, 0, 2 * enough).tolist()
-        for stock in (instance.bikes, instance.docks, instance.least, instance.most)
-    )
-    arcs = [(i, j, room * left[i, j]) for i, j in np.argwhere(left).tolist()]
-    if arcs:
-        arcs.append((nodes + len(tour) - 1, tour[-1], room))
-    holder = [source] * nodes
-    for visit, node in enumerate(tour, nodes):
-        if visit > nodes:
-            arcs.append((visit - 1, visit, room))
+    holder, room, before = circuit.by_node, instance.room, OUTSIDE
+    clear(network)
+    for node in range(len(holder)):
+        add_vertex(network)
+        holder[node] = _future(instance, node)
+    for visit in range(circuit.size[0]):
+        node = circuit.nodes[visit]
+        future, surplus = _future(instance, node), instance.surplus[node]
+        vertex = OUTSIDE if future == OUTSIDE else add_vertex(network)
+        if visit:
+            add_arc(network, before, vertex, 0, 0, room)
         if instance.kind[node] == ONE_WAY:
-            arcs.append((node, visit, room) if instance.surplus[node] > 0 else (visit, node, room))
+            add_arc(network, future, vertex, min(surplus, 0), 0, max(surplus, 0))
+        elif holder[node] == future:
+            network.excess[vertex] += instance.bikes[node]
+            network.excess[future] -= instance.bikes[node]
+            holder[node] = vertex
         else:
-            arcs.append(
-                (holder[node], visit, bikes[node] if holder[node] == source else docks[node])
-            )
-            holder[node] = visit
-    for node in range(nodes):
-        arcs.append((holder[node], node, bikes[node] if holder[node] == source else docks[node]))
-        arcs += [(node, sink, least[node]), (node, slack, most[node] - least[node])]
-    arcs.append((slack, sink, sum(bikes) - sum(least)))
-    tails, heads, capacities = np.array(arcs, np.int32).T
-    graph = sparse.csr_array((capacities, (tails, heads)), shape=(slack + 1, slack + 1))
-    return maximum_flow(graph, source, sink).flow_value == sum(bikes)
+            add_arc(network, holder[node], vertex, 0, 0, instance.docks[node])
+            holder[node] = vertex
+        before = vertex
+    if circuit.size[0] < len(circuit.nodes):
+        add_arc(network, before, _future(instance, circuit.nodes[circuit.size[0] - 1]), 0, 0, room)
+    for node in range(len(holder)):
+        future, least, most = _future(instance, node), instance.least[node], instance.most[node]
+        network.excess[future] += instance.bikes[node] - least
+        if least < most:
+            add_arc(network, future, OUTSIDE, 0, 0, most - least)
+        if holder[node] != future:
+            add_arc(network, holder[node], future, 0, 0, instance.docks[node])
+        for arc in range(circuit.first_arc[node], circuit.first_arc[node + 1]):
+            if circuit.left[arc]:
+                head = _future(instance, circuit.head[arc])
+                add_arc(network, future, head, 0, 0, room * circuit.left[arc])
+    return settle(network, 0) == 0
+
+
+@inner_kernel
+def _future(instance: Instance, node: int) -> int:
+    return OUTSIDE if instance.kind[node] == UNLIMITED else node + 1

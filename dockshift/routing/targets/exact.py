@@ -5,15 +5,17 @@ from collections.abc import Iterator
 
 import numpy as np
 import pyomo.environ as pyo
+from scipy.sparse.csgraph import breadth_first_order
 
 from dockshift.errors import OutOfTimeError
 from dockshift.routing.budget import Budget
 from dockshift.routing.capacity_cuts import CapacityCuts
 from dockshift.routing.check import TOLERANCE
 from dockshift.routing.cutting import PROOF_ONLY, CuttingSolver
-from dockshift.routing.targets.circuits import reachable, valid_circuit
+from dockshift.routing.targets.benders import BendersCuts, nodes_at_fault
+from dockshift.routing.targets.circuits import valid_circuit
 from dockshift.routing.targets.instance import Instance, tour_travel
-from dockshift.routing.targets.model import add_benders_cut, build_relaxation, demand_of, start_from
+from dockshift.routing.targets.model import build_relaxation, demand_of, start_from
 
 
 def prove(
@@ -21,8 +23,9 @@ def prove(
 ) -> Iterator[tuple[list[int], float]]:
     """Yields the best tour and lower bound so far, until they meet. `tour` must be valid."""
     model = build_relaxation(instance)
-    model.capacity = pyo.Block()
+    model.capacity, model.benders = pyo.Block(), pyo.Block()
     cuts = CapacityCuts(model.capacity, model.drives, demand_of(instance))
+    benders = BendersCuts(model.benders, model.drives)
     solver = CuttingSolver(model, **(PROOF_ONLY if searched else {}))
     bound = -math.inf
     for bound in solver.tighten([cuts], tour_travel(instance, tour), budget.share(0.5)):
@@ -30,6 +33,7 @@ def prove(
     found: list[np.ndarray] = []
     while bound < tour_travel(instance, tour) * (1 - TOLERANCE) and not budget.expired:
         start_from(model, instance, tour)
+        benders.expand_values()
         outcome = solver.solve(budget, True, on_solution=lambda: found.append(cuts.counts()))
         bound = max(bound, outcome.bound)
         yield tour, bound
@@ -37,7 +41,7 @@ def prove(
             return
         found.append(cuts.counts())
         try:
-            tour = _examine(instance, model, cuts, found, tour, budget)
+            tour = _examine(instance, cuts, benders, found, tour, budget)
         except OutOfTimeError:
             return
         found.clear()
@@ -46,8 +50,8 @@ def prove(
 
 def _examine(
     instance: Instance,
-    model: pyo.ConcreteModel,
     cuts: CapacityCuts,
+    benders: BendersCuts,
     found: list[np.ndarray],
     tour: list[int],
     budget: Budget,
@@ -57,11 +61,12 @@ def _examine(
     for counts in sorted(distinct, key=lambda counts: (counts * instance.travel).sum()):
         if (counts * instance.travel).sum() >= tour_travel(instance, tour):
             break
-        if cuts.separate(counts):
+        if cuts.separate(counts) or benders.refuses(counts):
             continue
         # What is still cut off from the start is a loop that serves no station.
-        joined = counts * reachable(counts, instance.start)[:, None]
+        reached = breadth_first_order(counts, instance.start, return_predecessors=False)
+        joined = counts * np.isin(np.arange(len(counts)), reached)[:, None]
         if circuit := valid_circuit(instance, joined, budget):
             return circuit
-        add_benders_cut(model, joined)
+        benders.add(joined, nodes_at_fault(instance, joined, budget))
     return tour

@@ -1,6 +1,6 @@
-"""The relaxation of Erdoğan and others (2015), with their combinatorial Benders cuts.
+"""The relaxation of Erdoğan and others (2015).
 
-Numbers in brackets are the paper's equations. Constraints (6) are in `capacity_cuts`.
+Numbers in brackets are the paper's equations: (6) is in `capacity_cuts`, (9) and (10) in `benders`.
 """
 
 from collections import Counter
@@ -54,10 +54,6 @@ def build_relaxation(instance: Instance) -> pyo.ConcreteModel:
         bikes, taken = int(instance.bikes[i]), out_of(m.carries, i) - into(m.carries, i)
         return bikes - int(instance.most[i]), taken, bikes - int(instance.least[i])
 
-    m.bit = pyo.Var(pyo.Any, dense=False, within=pyo.Binary)
-    m.higher_bits = pyo.Var(pyo.Any, dense=False, within=pyo.NonNegativeIntegers)
-    m.binary_expansion = pyo.ConstraintList()  # (9)
-    m.benders_cuts = pyo.ConstraintList()  # (10)
     return m
 
 
@@ -83,36 +79,12 @@ def demand_of(instance: Instance) -> Demand:
     )
 
 
-def add_benders_cut(m: pyo.ConcreteModel, counts: np.ndarray) -> None:
-    """Rule out arc counts that have no valid circuit: one of their zero bits must become a one.
-
-    The paper's cut also lets a one become a zero. That alone cannot help, since more legs never
-    make a tour invalid. Each count is expanded only as far as the cuts need, and its higher bits
-    stay one whole number, so no arc needs the paper's upper limit (2).
-    """
-    zeros = []
-    for arc in m.arcs:
-        rest, count, place = m.drives[arc], int(counts[arc]), 0
-        while count:
-            if (*arc, place) not in m.bit:
-                m.binary_expansion.add(rest == m.bit[*arc, place] + 2 * m.higher_bits[*arc, place])
-            if not count & 1:
-                zeros.append(m.bit[*arc, place])
-            rest, count, place = m.higher_bits[*arc, place], count >> 1, place + 1
-        zeros.append(rest)
-    m.benders_cuts.add(pyo.quicksum(zeros) >= 1)
-
-
 def start_from(m: pyo.ConcreteModel, instance: Instance, tour: list[int]) -> None:
     """Put a tour into the whole-number variables. HiGHS works out the others."""
     path = [tour[0], *(node for leg in pairwise(tour) for node in _along_arcs(m, instance, *leg))]
     m.drives.set_values(dict.fromkeys(m.arcs, 0) | Counter(pairwise(path)))
     m.visits.set_values({node: path.count(node) for node in m.nodes})
     m.ends_at.set_values({node: int(node == path[-1]) for node in m.nodes})
-    for i, j, place in m.bit:
-        m.higher_bits[i, j, place].value, m.bit[i, j, place].value = divmod(
-            m.drives[i, j].value >> place, 2
-        )
 
 
 def _along_arcs(m: pyo.ConcreteModel, instance: Instance, i: int, j: int) -> list[int]:
