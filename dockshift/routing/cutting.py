@@ -3,8 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 
-import pyomo.environ as pyo
-
 from dockshift.routing.budget import Budget
 from dockshift.routing.capacity_cuts import CapacityCuts
 from dockshift.routing.check import TOLERANCE
@@ -51,10 +49,6 @@ class CuttingSolver(Solver):
 
     def _fix_by_reduced_cost(self, gap: float) -> None:
         """Keep at zero each whole-number variable whose first unit would cost more than the gap."""
-        reduced_costs = self._link._solver_model.getSolution().col_dual
-        columns = self._link._pyomo_var_to_solver_var_map
-        for variable in self.model.component_data_objects(pyo.Var):
-            column = columns.get(id(variable))
-            unused = column is not None and variable.is_integer() and variable.value == 0
-            if unused and reduced_costs[column] > max(gap, TOLERANCE):
+        for variable, cost in self.reduced_costs():
+            if variable.is_integer() and variable.value == 0 and cost > max(gap, TOLERANCE):
                 variable.fix(0)

@@ -50,8 +50,7 @@ class Solver:
         the model's variables, and `on_bound` with each better bound.
         """
         highs = self._updated_highs()
-        link = self._link
-        columns = [(link._vars[key][0], k) for key, k in link._pyomo_var_to_solver_var_map.items()]
+        columns = self._columns()
         best_bound = -math.inf
 
         def load(values: Sequence[float]) -> None:
@@ -97,6 +96,15 @@ class Solver:
             optimal=optimal,
             infeasible=status in (Status.kInfeasible, Status.kUnboundedOrInfeasible),
         )
+
+    def reduced_costs(self) -> list[tuple[pyo.Var, float]]:
+        """Each variable's, in the linear programme that was solved last."""
+        costs = self._link._solver_model.getSolution().col_dual
+        return [(variable, costs[column]) for variable, column in self._columns()]
+
+    def _columns(self) -> list[tuple[pyo.Var, int]]:
+        link = self._link
+        return [(link._vars[key][0], k) for key, k in link._pyomo_var_to_solver_var_map.items()]
 
     def _updated_highs(self) -> highspy.Highs:
         if self._link._model is None:

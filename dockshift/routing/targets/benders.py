@@ -69,10 +69,10 @@ def nodes_at_fault(instance: Instance, counts: np.ndarray, budget: Budget) -> np
     If that depot mends the counts at once, all the nodes that they visit.
     """
 
-    def fails(inside: np.ndarray, effort: int | None) -> bool:
+    def fails(inside: np.ndarray, batches: int) -> bool:
         merged = _merged_instance(instance, inside), _merged_counts(counts, inside)
         try:
-            return inside.any() and not valid_circuit(*merged, Budget(budget.deadline, effort))
+            return inside.any() and not valid_circuit(*merged, budget, batches)
         except OutOfTimeError:
             return False
 

@@ -23,7 +23,7 @@ from dockshift.routing.targets.network import (
     settle,
 )
 
-BATCH = 500  # Flows between two looks at the clock. Each is an iteration of the budget.
+BATCH = 500  # Flows between two looks at the clock.
 
 
 class Circuit(NamedTuple):
@@ -39,7 +39,9 @@ class Circuit(NamedTuple):
     stack: np.ndarray
 
 
-def valid_circuit(instance: Instance, counts: np.ndarray, budget: Budget) -> list[int] | None:
+def valid_circuit(
+    instance: Instance, counts: np.ndarray, budget: Budget, batches: float = np.inf
+) -> list[int] | None:
     """A tour that drives each arc its count of times and can meet the targets, or None."""
     start, nodes, visits = instance.start, len(counts), int(counts.sum()) + 1
     tails, heads = np.nonzero(counts)
@@ -52,10 +54,9 @@ def valid_circuit(instance: Instance, counts: np.ndarray, budget: Budget) -> lis
     # Trips from an unlimited depot can come in any order, if nothing is stored between them.
     any_order = instance.kind[start] == UNLIMITED and STORE not in instance.kind
     any_order = any_order and counts[start].sum() == counts[:, start].sum()
-    batches = 0
     while not _extend(instance, circuit, network, bool(any_order)):
-        batches += 1
-        if budget.expired or batches == budget.iterations:
+        batches -= 1
+        if budget.expired or not batches:
             raise OutOfTimeError("The time ran out among the circuits.")
     return circuit.nodes.tolist() if circuit.size[0] else None
 

@@ -2,6 +2,8 @@
 
 import logging
 
+import numpy as np
+
 from dockshift.errors import InfeasibleError
 from dockshift.routing.budget import Budget
 from dockshift.routing.check import scored_plan
@@ -10,6 +12,7 @@ from dockshift.routing.options import Options
 from dockshift.routing.plan import Plan, Route
 from dockshift.routing.problem import BIKE, Problem, Truck
 from dockshift.routing.targets.bound import assignment_bound
+from dockshift.routing.targets.circuits import valid_circuit
 from dockshift.routing.targets.greedy import greedy_tour
 from dockshift.routing.targets.instance import (
     Instance,
@@ -82,6 +85,8 @@ def _prove(
 ) -> tuple[list[int], float]:
     from dockshift.routing.targets.exact import prove  # Pyomo takes a second to import.
 
+    # Any compiling happens here, where it stops the clock, and not in the child.
+    valid_circuit(instance, np.zeros(instance.travel.shape, np.int64), budget)
     tour = start
     try:
         for better, proved in isolated(prove, budget, instance, start, searched):

@@ -87,9 +87,8 @@ def learn(
     failed: Tour,
     network: Network,
     tolerated: float,
-) -> bool:
-    """Keep the sets that the failed tour's legs cannot serve in any order. False if only the
-    order is at fault."""
+) -> None:
+    """Keep the sets that the failed tour's legs cannot serve in any order, if there are any."""
     clear(network)
     for node in range(len(instance.kind)):
         add_vertex(network)
@@ -98,7 +97,7 @@ def learn(
         tail, head = _vertex(instance, failed.nodes[leg - 1]), _vertex(instance, failed.nodes[leg])
         add_arc(network, tail, head, 0, failed.load[leg], instance.room)
     if settle(network, tolerated) <= tolerated:
-        return False
+        return
     for half in range(2):
         cut, need = half * HALF + screen.learnt[half] % HALF, 0
         for node in range(len(instance.kind)):
@@ -111,7 +110,6 @@ def learn(
             for leg in range(1, current.size[0]):
                 screen.crossings[cut] += inside[current.nodes[leg - 1]] ^ inside[current.nodes[leg]]
             screen.learnt[half] += 1
-    return True
 
 
 @inner_kernel

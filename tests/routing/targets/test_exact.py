@@ -1,4 +1,4 @@
-from itertools import pairwise, product
+from itertools import pairwise, permutations, product
 
 import numpy as np
 import pyomo.environ as pyo
@@ -7,12 +7,12 @@ import pytest
 from dockshift.routing.budget import Budget
 from dockshift.routing.highs import Solver
 from dockshift.routing.solve import solve
+from dockshift.routing.targets.benders import BendersCuts, nodes_at_fault
 from dockshift.routing.targets.circuits import valid_circuit
 from dockshift.routing.targets.exact import prove
 from dockshift.routing.targets.greedy import greedy_tour
 from dockshift.routing.targets.instance import build_instance, tour_travel
 from dockshift.routing.targets.loading import least_handling
-from dockshift.routing.targets.model import add_benders_cut
 from tests.routing.targets.helpers import on_a_line, optimum, random_problem
 
 
@@ -21,6 +21,12 @@ def proved_from_cold(problem):
     *_, (tour, bound) = prove(Budget(), instance, greedy_tour(instance), searched=False)
     assert least_handling(instance, tour) is not None
     return tour_travel(instance, tour), bound
+
+
+def counts_of(tour, nodes):
+    counts = np.zeros((nodes, nodes), int)
+    np.add.at(counts, (tour[:-1], tour[1:]), 1)
+    return counts
 
 
 def one_way_ring(storage):
@@ -51,12 +57,11 @@ def test_a_benders_cut_removes_exactly_the_counts_whose_ones_are_among_the_cut_o
     model = pyo.ConcreteModel()
     model.arcs = pyo.Set(initialize=[(0, 1), (1, 0)])
     model.drives = pyo.Var(model.arcs, within=pyo.NonNegativeIntegers)
-    model.bit = pyo.Var(pyo.Any, dense=False, within=pyo.Binary)
-    model.higher_bits = pyo.Var(pyo.Any, dense=False, within=pyo.NonNegativeIntegers)
-    model.binary_expansion, model.benders_cuts = pyo.ConstraintList(), pyo.ConstraintList()
+    model.benders = pyo.Block()
     model.travel = pyo.Objective(expr=sum(model.drives.values()))
-    add_benders_cut(model, np.array([[0, 1], [1, 0]]))
-    add_benders_cut(model, np.array([[0, 5], [0, 0]]))
+    cuts, inside = BendersCuts(model.benders, model.drives), np.array([False, True])
+    cuts.add(np.array([[0, 1], [1, 0]]), inside)
+    cuts.add(np.array([[0, 5], [0, 0]]), inside)
     solver, removed = Solver(model), set()
     for there, back in product(range(10), range(3)):
         model.drives[0, 1].fix(there)
@@ -66,14 +71,37 @@ def test_a_benders_cut_removes_exactly_the_counts_whose_ones_are_among_the_cut_o
     assert removed == {(0, 0), (0, 1), (1, 0), (1, 1), (4, 0), (5, 0)}
 
 
+def test_only_the_nodes_at_fault_are_cut():
+    """The truck fills up at s1, and then meets s2's bikes before s3 has room for any."""
+    problem = on_a_line([(1, 0), (1, 0), (0, 2), (0, 1), (1, 0)], room=1)
+    instance = build_instance(problem, problem.trucks[0])
+    inside = nodes_at_fault(instance, counts_of([0, 4, 5, 0, 1, 2, 3, 0, 3, 0], 6), Budget())
+    assert np.flatnonzero(inside).tolist() == [1, 2]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_circuits_and_faults_agree_with_trying_every_order(seed):
+    rng = np.random.default_rng(seed)
+    problem = on_a_line(rng.permutation(8).reshape(4, 2).tolist(), 4, storage=bool(seed % 2))
+    instance = build_instance(problem, problem.trucks[0])
+    tours = [[0, *order, 0] for order in set(permutations([1, 2, 3, 4, *rng.integers(5, size=2)]))]
+    tours = sorted(tour for tour in tours if all(np.diff(tour)))
+    for tour in tours[:: len(tours) // 3 + 1]:
+        counts = counts_of(tour, 5)
+        same_legs = [other for other in tours if (counts_of(other, 5) == counts).all()]
+        valid = any(least_handling(instance, other) is not None for other in same_legs)
+        assert bool(valid_circuit(instance, counts, Budget())) == valid
+        if valid:
+            assert nodes_at_fault(instance, counts, Budget()).all()
+
+
 @pytest.mark.parametrize("seed", range(15))
 def test_a_circuit_is_found_for_the_counts_of_any_valid_tour(seed):
     stocks = np.random.default_rng(seed).integers(9, size=(7, 2)).tolist()
     problem = on_a_line(stocks, room=3, storage=bool(seed % 2))
     instance = build_instance(problem, problem.trucks[0])
-    tour, counts = greedy_tour(instance), np.zeros((8, 8), int)
-    np.add.at(counts, (tour[:-1], tour[1:]), 1)
-    circuit = valid_circuit(instance, counts, Budget())
+    tour = greedy_tour(instance)
+    circuit = valid_circuit(instance, counts_of(tour, 8), Budget())
     assert sorted(pairwise(circuit)) == sorted(pairwise(tour))
     assert least_handling(instance, circuit) is not None
 
