@@ -12,11 +12,11 @@ stages:
       - dockshift/demo
       - dockshift/errors.py
       - dockshift/feeds/city_data.py
-      - dockshift/feeds/limits.py
       - dockshift/feeds/schemas.py
       - dockshift/feeds/text.py
       - dockshift/files.py
       - dockshift/geo.py
+      - dockshift/limits.py
       - dockshift/roads/access.py
       - dockshift/routing/budget.py
       - dockshift/routing/options.py
@@ -47,7 +47,6 @@ stages:
       - dockshift/feeds/gbfs.py
       - dockshift/feeds/headings.py
       - dockshift/feeds/health.py
-      - dockshift/feeds/limits.py
       - dockshift/feeds/matching.py
       - dockshift/feeds/reading.py
       - dockshift/feeds/rejects.py
@@ -66,6 +65,7 @@ stages:
       - dockshift/feeds/weather.py
       - dockshift/files.py
       - dockshift/geo.py
+      - dockshift/limits.py
       - dockshift/roads
       - dockshift/routing/budget.py
       - dockshift/routing/options.py
@@ -102,7 +102,6 @@ stages:
       - dockshift/feeds/documents.py
       - dockshift/feeds/gbfs.py
       - dockshift/feeds/headings.py
-      - dockshift/feeds/limits.py
       - dockshift/feeds/matching.py
       - dockshift/feeds/reading.py
       - dockshift/feeds/rejects.py
@@ -121,6 +120,7 @@ stages:
       - dockshift/feeds/weather.py
       - dockshift/files.py
       - dockshift/geo.py
+      - dockshift/limits.py
       - dockshift/roads
       - dockshift/routing/budget.py
       - dockshift/routing/options.py
@@ -162,10 +162,10 @@ stages:
       - dockshift/demand/weather.py
       - dockshift/errors.py
       - dockshift/feeds/city_data.py
-      - dockshift/feeds/limits.py
       - dockshift/feeds/schemas.py
       - dockshift/feeds/text.py
       - dockshift/files.py
+      - dockshift/limits.py
       - dockshift/roads/access.py
       - dockshift/routing/budget.py
       - dockshift/routing/options.py
@@ -195,10 +195,10 @@ stages:
       - dockshift/demand/schemas.py
       - dockshift/errors.py
       - dockshift/feeds/city_data.py
-      - dockshift/feeds/limits.py
       - dockshift/feeds/schemas.py
       - dockshift/feeds/text.py
       - dockshift/files.py
+      - dockshift/limits.py
       - dockshift/roads/access.py
       - dockshift/routing/budget.py
       - dockshift/routing/options.py
@@ -229,7 +229,6 @@ stages:
       - dockshift/feeds/delimited.py
       - dockshift/feeds/documents.py
       - dockshift/feeds/headings.py
-      - dockshift/feeds/limits.py
       - dockshift/feeds/matching.py
       - dockshift/feeds/operator_table.py
       - dockshift/feeds/rejects.py
@@ -240,6 +239,7 @@ stages:
       - dockshift/feeds/vocabulary.py
       - dockshift/files.py
       - dockshift/geo.py
+      - dockshift/limits.py
       - dockshift/night
       - dockshift/roads/access.py
       - dockshift/roads/driving.py
@@ -272,10 +272,10 @@ stages:
       - dockshift/config
       - dockshift/errors.py
       - dockshift/feeds/city_data.py
-      - dockshift/feeds/limits.py
       - dockshift/feeds/schemas.py
       - dockshift/feeds/text.py
       - dockshift/files.py
+      - dockshift/limits.py
       - dockshift/roads/access.py
       - dockshift/routing/annealing.py
       - dockshift/routing/apportion.py
@@ -326,13 +326,13 @@ stages:
       - dockshift/errors.py
       - dockshift/feeds/city_data.py
       - dockshift/feeds/freshness.py
-      - dockshift/feeds/limits.py
       - dockshift/feeds/schemas.py
       - dockshift/feeds/text.py
       - dockshift/feeds/values.py
       - dockshift/feeds/vocabulary.py
       - dockshift/files.py
       - dockshift/geo.py
+      - dockshift/limits.py
       - dockshift/night/changes.py
       - dockshift/night/reconcile.py
       - dockshift/provenance.py
@@ -397,10 +397,10 @@ stages:
       - dockshift/demand/weather.py
       - dockshift/errors.py
       - dockshift/feeds/city_data.py
-      - dockshift/feeds/limits.py
       - dockshift/feeds/schemas.py
       - dockshift/feeds/text.py
       - dockshift/files.py
+      - dockshift/limits.py
       - dockshift/night/shortage.py
       - dockshift/publish/backtest.py
       - dockshift/publish/backtest_chart.py
@@ -456,10 +456,10 @@ stages:
       - dockshift/demand/penalty.py
       - dockshift/errors.py
       - dockshift/feeds/city_data.py
-      - dockshift/feeds/limits.py
       - dockshift/feeds/schemas.py
       - dockshift/feeds/text.py
       - dockshift/files.py
+      - dockshift/limits.py
       - dockshift/roads/access.py
       - dockshift/roads/driving.py
       - dockshift/routing/budget.py

@@ -11,8 +11,8 @@ from urllib.parse import urlsplit
 
 import httpx
 
+from dockshift import limits
 from dockshift.errors import InputError
-from dockshift.feeds import limits
 from dockshift.files import replacing
 
 Result = TypeVar("Result")
@@ -71,8 +71,8 @@ def download(
     return _request(method, url, save, timeout_s, attempts, data=form, headers=headers)
 
 
-def post_json(url: str, payload: Any, *, timeout_s: float = 10, attempts: int = 3) -> None:
-    _request("POST", url, lambda _: None, timeout_s, attempts, json=payload)
+def post_json(url: str, payload: Any) -> None:
+    _request("POST", url, lambda _: None, timeout_s=10, attempts=3, json=payload)
 
 
 def _request(

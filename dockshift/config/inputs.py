@@ -12,8 +12,8 @@ from pydantic import (
 )
 
 from dockshift.config.section import Section, Source
-from dockshift.feeds.limits import REJECT_SHARE
 from dockshift.feeds.text import require_encoding
+from dockshift.limits import REJECT_SHARE
 
 OPEN_METEO = "open-meteo"
 

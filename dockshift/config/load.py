@@ -7,9 +7,9 @@ from typing import Any
 
 import yaml
 
+from dockshift import limits
 from dockshift.config.city import City
 from dockshift.errors import InputError
-from dockshift.feeds import limits
 from dockshift.feeds.text import decode
 from dockshift.files import read_bytes
 from dockshift.validation import validate

@@ -16,8 +16,8 @@ from typing import IO, Any, TypeVar, cast
 
 import polars as pl
 
+from dockshift import limits
 from dockshift.errors import InputError
-from dockshift.feeds import limits
 from dockshift.feeds.delimited import read_delimited
 from dockshift.feeds.documents import parse_json, records_table
 from dockshift.feeds.table import (

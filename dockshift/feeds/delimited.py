@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from dockshift.feeds import limits
+from dockshift import limits
 from dockshift.feeds.table import (
     HEADER_SEARCH_ROWS,
     RAGGED,

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from dockshift.feeds.limits import REJECT_SHARE
 from dockshift.feeds.rejects import Rejects
 from dockshift.feeds.table import Table
 from dockshift.feeds.times import DateOrder
+from dockshift.limits import REJECT_SHARE
 
 if TYPE_CHECKING:
     from dockshift.config.city import City

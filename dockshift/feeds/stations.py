@@ -5,8 +5,9 @@ from functools import cache
 
 import polars as pl
 
+from dockshift import limits
 from dockshift.errors import InputError
-from dockshift.feeds import gbfs, limits
+from dockshift.feeds import gbfs
 from dockshift.feeds.containers import File
 from dockshift.feeds.reading import Findings, Reading
 from dockshift.feeds.rejects import RAGGED_REASON, Rule

@@ -7,9 +7,10 @@ from tempfile import TemporaryDirectory
 
 import polars as pl
 
+from dockshift import limits
 from dockshift.config.city import City
 from dockshift.errors import InputError
-from dockshift.feeds import limits, schemas
+from dockshift.feeds import schemas
 from dockshift.feeds.matching import Directory
 from dockshift.feeds.reading import Findings, Reading
 from dockshift.feeds.sources import Fetcher, check, expand, shown

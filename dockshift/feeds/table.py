@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
+from dockshift import limits
 from dockshift.errors import InputError
-from dockshift.feeds import limits
 
 ROW = "row"  # The line of the file, or the row of the sheet, counted from 1.
 RAGGED = "ragged"  # True where a row's fields do not line up with the header.

@@ -10,8 +10,9 @@ import polars as pl
 import pytest
 import xlsxwriter
 
+from dockshift import limits
 from dockshift.errors import InputError
-from dockshift.feeds import delimited, limits
+from dockshift.feeds import delimited
 from dockshift.feeds.reading import Findings
 from tests.feeds.helpers import HEADER, log, saved, trips_in
 

@@ -4,8 +4,8 @@ from datetime import UTC, datetime, timedelta
 import polars as pl
 import pytest
 
+from dockshift import limits
 from dockshift.errors import InputError
-from dockshift.feeds import limits
 from dockshift.feeds.containers import File
 from dockshift.feeds.freshness import stale_status_alert
 from dockshift.feeds.reading import Findings, Reading

@@ -3,7 +3,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from dockshift.feeds.limits import REJECT_SHARE
+from dockshift.limits import REJECT_SHARE
 
 
 def command(
