@@ -47,9 +47,9 @@ def _read_at_most(file: io.BufferedIOBase, count: int) -> bytes:
     return b"".join(blocks)
 
 
-def read_json(path: Path, limit_bytes: int = MAX_JSON_BYTES) -> Any:
+def read_json(path: Path) -> Any:
     """A JSON file, plain or gzipped, in UTF-8, UTF-16 or UTF-32."""
-    raw = read_bytes(path, limit_bytes)
+    raw = read_bytes(path, MAX_JSON_BYTES)
     with suppress(ValueError):
         return from_json(raw)  # Twice as quick, but it reads only UTF-8 and explains less.
     try:

@@ -7,6 +7,7 @@ from pandera.errors import SchemaErrors
 from dockshift.errors import DockshiftError
 
 UTC_TIME = pl.Datetime("us", "UTC")
+COUNT = pa.Column(pl.Int64, pa.Check.ge(0))
 MAX_FAILURES = 20
 
 

@@ -3,9 +3,8 @@
 import pandera.polars as pa
 import polars as pl
 
-from dockshift.tables import UTC_TIME
+from dockshift.tables import COUNT, UTC_TIME
 
-COUNT = pa.Column(pl.Int64, pa.Check.ge(0))
 BIKES_FIT = pa.Check(
     lambda data: data.lazyframe.select(pl.col("bikes") <= pl.col("docks")), name="bikes fit docks"
 )

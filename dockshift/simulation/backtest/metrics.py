@@ -16,11 +16,10 @@ from dockshift.feeds.city_data import CityData
 from dockshift.simulation.backtest.days import Day
 from dockshift.simulation.backtest.replay import Outcome
 from dockshift.simulation.dispatch.cost import paper_cost_eur
-from dockshift.tables import checked
+from dockshift.tables import COUNT, checked
 
 CONFIDENCE = 0.95
 MIN_EFFECTIVE_DAYS = 4
-COUNT = pa.Column(pl.Int64, pa.Check.ge(0))
 AMOUNT = pa.Column(pl.Float64, pa.Check.ge(0))
 
 POLICY_DAYS = pa.DataFrameSchema(

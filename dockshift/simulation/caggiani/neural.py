@@ -12,13 +12,13 @@ EPOCHS = 30
 BATCH = 16  # Networks whose Jacobians fit in the processor's cache together.
 
 
-def fit_and_predict(inputs: np.ndarray, targets: np.ndarray, seed: int = 0) -> np.ndarray:
+def fit_and_predict(inputs: np.ndarray, targets: np.ndarray) -> np.ndarray:
     """Train one network for each row of `targets[network, sample]`, and return its outputs.
 
     `inputs[sample, feature]` should lie within -1 and 1. Outputs are counts, so never negative.
     """
     scale = np.maximum(targets.max(axis=1, keepdims=True), 1e-9)
-    first = first_weights(inputs.shape[1], np.random.default_rng(seed))
+    first = first_weights(inputs.shape[1], np.random.default_rng(0))
     batches = np.split(targets / scale, range(BATCH, len(targets), BATCH))
     outputs = [activations(_train(first, inputs, batch), inputs)[-1][:, 0] for batch in batches]
     return np.maximum(np.concatenate(outputs), 0) * scale
