@@ -4,7 +4,7 @@ import math
 import re
 from datetime import date
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from dockshift.publish.alerts import data_alerts, overrun_alerts
 from dockshift.publish.night import Night
@@ -37,7 +37,7 @@ class Summary(BaseModel):
     city: str
     day: date
     model: ModelName
-    alerts: list[str]
+    alerts: list[str] = Field(exclude=True)  # night.json has them at its top level.
     weighted: bool
     shortages_idle: float
     shortages_planned: float

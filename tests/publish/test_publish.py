@@ -53,6 +53,7 @@ def test_a_night_has_every_file_and_says_what_it_was_made_from(tmp_path):
     assert (manifest["format"], manifest["revision"]) == (1, 1)
     assert manifest["shift_start"] == "2024-10-03T01:00:00-04:00"
     assert (manifest["alerts"], manifest["notes"]) == (night.alerts, night.notes)
+    assert "alerts" not in manifest["summary"]
     assert manifest["record"] == {"version": "1.2", "config": "city.yaml"}
     assert manifest["summary"]["shortages_planned"] == 1.75
 
