@@ -4,6 +4,7 @@ They call the steps that the Prefect tasks call. A stage is given only the param
 `dvc.yaml` declares for it, so that it cannot depend on one that DVC does not watch.
 """
 
+import json
 import logging
 import sys
 from datetime import date, timedelta
@@ -91,7 +92,8 @@ def plan(parameters: Parameters) -> None:
     city = _city(parameters)
     _, summary = publish(city, _day(city, parameters["day"]), WORK, WORK.root / "published")
     figures = {"objective", "share_removed", "shortages_planned", "bikes_moved", "driving_s"}
-    (WORK.root / "plan-metrics.json").write_text(summary.model_dump_json(include=figures))
+    metrics = {"format": 1, **summary.model_dump(include=figures)}
+    (WORK.root / "plan-metrics.json").write_text(json.dumps(metrics))
 
 
 def backtest(parameters: Parameters) -> None:
