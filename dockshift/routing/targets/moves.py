@@ -120,7 +120,7 @@ def _chain(
             node = _node_near(mover, here)
             head = any_visit(tour, mover, node)
             slack -= travel[here, node]
-            if slack < 0 or node == left_off or node == here:
+            if slack < 0 or node in (left_off, here):
                 break
         if draw > 1 - NEW_VISIT_SHARE or not tour.visits[node]:
             tail = park(tour, change, tail, node)

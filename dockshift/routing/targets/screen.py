@@ -21,12 +21,14 @@ from dockshift.routing.targets.network import (
 )
 from dockshift.routing.targets.tour import Tour
 
-HALF = 128  # So many sets with bikes over, then as many that lack bikes.
-CUTS = 2 * HALF
+CUTS_PER_STEP, NODES_PER_STEP, MOST_STEPS = 256, 64, 6
 
 
 class Screen(NamedTuple):
-    """Each array's last axis runs over the cuts, in narrow types so that loops vectorise."""
+    """Each array's last axis runs over the cuts, in narrow types so that loops vectorise.
+
+    The first half of the sets have bikes over, and the second half lack some.
+    """
 
     inside: np.ndarray  # By node: 1 if it is in the set.
     need: np.ndarray
@@ -36,8 +38,9 @@ class Screen(NamedTuple):
 
 
 def new_screen(nodes: int) -> Screen:
-    need, crossings = np.zeros((2, CUTS), np.int32)
-    inside, extra = np.zeros((nodes, CUTS), np.int8), np.zeros(CUTS, np.int8)
+    cuts = CUTS_PER_STEP * min(1 + nodes // NODES_PER_STEP, MOST_STEPS)
+    need, crossings = np.zeros((2, cuts), np.int32)
+    inside, extra = np.zeros((nodes, cuts), np.int8), np.zeros(cuts, np.int8)
     return Screen(inside, need, crossings, extra, np.zeros(2, np.int64))
 
 
@@ -46,13 +49,13 @@ def count_crossings(screen: Screen, tour: Tour) -> None:
     screen.crossings[:] = 0
     for leg in range(1, tour.size[0]):
         here, there = screen.inside[tour.nodes[leg - 1]], screen.inside[tour.nodes[leg]]
-        for cut in range(CUTS):
+        for cut in range(len(screen.need)):
             screen.crossings[cut] += here[cut] ^ there[cut]
 
 
 @inner_kernel
 def keep_crossings(screen: Screen) -> None:
-    for cut in range(CUTS):
+    for cut in range(len(screen.need)):
         screen.crossings[cut] += screen.extra[cut]
 
 
@@ -60,20 +63,22 @@ def keep_crossings(screen: Screen) -> None:
 def least_imbalance(screen: Screen, tour: Tour, change: Change, room: int) -> int:
     """A lower bound on the imbalance of the changed tour."""
     inside, nodes, extra = screen.inside, tour.nodes, screen.extra
-    for cut in range(CUTS):
+    for cut in range(len(screen.need)):
         extra[cut] = 0
     for row in range(change.counts[LINKS]):
         tail, head = inside[nodes[change.tail[row]]], inside[nodes[change.head[row]]]
         here, there = inside[nodes[max(change.cut[row] - 1, 0)]], inside[nodes[change.cut[row]]]
-        for cut in range(CUTS):
+        for cut in range(len(screen.need)):
             extra[cut] += (tail[cut] ^ head[cut]) - (here[cut] ^ there[cut])
-    return _worst(screen, 0, room) + _worst(screen, HALF, room)
+    return _worst(screen, 0, room) + _worst(screen, 1, room)
 
 
 @inner_kernel
-def _worst(screen: Screen, first: int, room: int) -> int:
+def _worst(screen: Screen, half: int, room: int) -> int:
     worst, per_trip = np.int32(0), np.int32(room)
-    for cut in range(first, first + HALF):
+    size = len(screen.need) // 2
+    for place in range(size):
+        cut = np.uint64(half * size + place)  # Unsigned, or the loop would not vectorise.
         trips = np.int32(screen.crossings[cut] + screen.extra[cut] + 1) >> 1
         worst = max(worst, np.int32(screen.need[cut] - per_trip * trips))
     return int(worst)
@@ -98,8 +103,9 @@ def learn(
         add_arc(network, tail, head, 0, failed.load[leg], instance.room)
     if settle(network, tolerated) <= tolerated:
         return
+    size = len(screen.need) // 2
     for half in range(2):
-        cut, need = half * HALF + screen.learnt[half] % HALF, 0
+        cut, need = half * size + screen.learnt[half] % size, 0
         for node in range(len(instance.kind)):
             need += instance.surplus[node] * (network.reached_by[node + 1] == STUCK - half)
         if need:

@@ -1,6 +1,7 @@
 """The search of the `targets` model: populations of annealed tours that breed, one on each core."""
 
 import math
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
@@ -14,18 +15,24 @@ from dockshift.routing.options import Options
 from dockshift.routing.targets.greedy import greedy_tour
 from dockshift.routing.targets.instance import Instance, tour_travel, useful_nodes
 from dockshift.routing.targets.tour import Tour
-from dockshift.routing.targets.walk import BEST_TRAVEL, breed, cool, new_walk
+from dockshift.routing.targets.walk import (
+    BEST_TRAVEL,
+    BROOD,
+    CHILD_ITERATIONS,
+    breed,
+    cool,
+    new_walk,
+)
 
-POPULATION = 16
-FOUNDER_ITERATIONS = 5  # For each visit.
-FOUNDER_HOT, FOUNDER_COLD = 0.2, 0.04  # In typical legs.
-FOUNDING_SHARE = 0.3  # Of the budget, at most.
-FEWEST_FOUNDERS = 4
-CHILDREN, CHILD_ITERATIONS, CYCLES = 2, 30, 2
-CHILD_HOT, CHILD_COLD = 0.06, 0.02
-IDLE_GENERATIONS = 15
+POPULATION = 8
+ELITE = 4
+FOUNDER_ITERATIONS = 5  # For each visit; above SMALL nodes, long walks beat breeding.
+SMALL = 55
+FOUNDER_HOT, FOUNDER_COLD = 0.27, 0.035  # In typical legs.
+FOUNDING_SHARE = 0.7  # Of the budget, at most, unless one founder needs more.
+CHILD_HOT, CHILD_COLD = 0.04, 0.014
+IDLE_GENERATIONS = 4
 IDLE_POPULATIONS = 30
-VERBOSE = 0
 
 
 class Member(NamedTuple):
@@ -40,12 +47,22 @@ def search_tour(instance: Instance, bound: float, options: Options, budget: Budg
     rngs = np.random.default_rng(options.seed).spawn(number)
     islands = [_Island(instance, start, bound, budget, rng) for rng in rngs]
     islands[0].load_kernels()
+    # Sharing the elite makes the result depend on which island is the quicker.
+    shared: list[Member] = []
+    elites = [shared if budget.iterations is None else [] for _ in islands]
     with ThreadPoolExecutor(options.cores) as pool:
-        return min(pool.map(_Island.run, islands), key=lambda best: best.travel).tour.tolist()
+        return _fittest(pool.map(_Island.run, islands, elites))[0].tour.tolist()
+
+
+def _fittest(members: Iterable[Member]) -> list[Member]:
+    """Copies, since breeding uses the room past a mother's end."""
+    distinct = {f"{member.travel:.9e}": member for member in members}
+    fittest = sorted(distinct.values(), key=lambda member: member.travel)[:ELITE]
+    return [Member(member.travel, member.tour.copy()) for member in fittest]
 
 
 class _Island:
-    """Founds a population, breeds it until it stops improving, and begins again."""
+    """Founds a population, breeds it, breeds its best with the elite, and begins again."""
 
     def __init__(
         self,
@@ -62,41 +79,44 @@ class _Island:
         )
         self.walk = new_walk(instance, start, self.leg, rng)
         self.best = self.greedy = Member(tour_travel(instance, start), self.walk.current.copy())
-        self.iterations_left = budget.iterations or math.inf
+        self.founder_iterations = FOUNDER_ITERATIONS * len(start) * max(1, len(useful) / SMALL) ** 5
+        self.iterations, self.most_iterations = 0, budget.iterations or math.inf
 
     def load_kernels(self) -> None:
         """Any compiling happens here, on one thread."""
-        breed(self.instance, self.walk, self.best.tour, self.best.tour, 0, 0, 1.0, 1.0, 1)
+        breed(self.instance, self.walk, self.best.tour, self.best.tour, 1.0, 1.0)
         cool(self.instance, self.walk, 0, 1.0, 1.0, 0)
 
     @property
     def finished(self) -> bool:
         proved = self.best.travel <= self.bound * (1 + TOLERANCE)
-        return proved or self.iterations_left <= 0 or self.budget.expired
+        return proved or self.iterations >= self.most_iterations or self.budget.expired
 
-    def run(self) -> Member:
+    def run(self, elite: list[Member]) -> Member:
         idle = 0
         while idle < IDLE_POPULATIONS and not self.finished:
             before = self.best
-            self._evolve(self._found_population())
+            members = self._evolve(self._found_population())
+            if elite:
+                members = self._evolve(_fittest([*elite]) + _fittest(members))
+            elite[:] = _fittest(elite + members)
             idle = idle + 1 if self.best is before else 0
         return self.best
 
     def _found_population(self) -> list[Member]:
-        """A short budget makes fewer founders, and then hastier ones."""
-        time_s = self.budget.remaining_s * FOUNDING_SHARE
-        iterations = self.iterations_left * FOUNDING_SHARE
-        length = min(FOUNDER_ITERATIONS * self.greedy.tour.size[0], iterations / FEWEST_FOUNDERS)
-        length, ends = math.ceil(length), clock.now() + time_s
-        members: list[Member] = []
+        """A short budget makes fewer founders, and the last of them a hasty one."""
+        ends = clock.now() + self.budget.remaining_s * FOUNDING_SHARE
+        last = self.iterations + (self.most_iterations - self.iterations) * FOUNDING_SHARE
+        members = [self._found(self.most_iterations - self.iterations, self.budget.remaining_s)]
         while len(members) < POPULATION and not self.finished:
-            spent = clock.now() > ends or len(members) * length >= iterations
-            if spent and len(members) >= FEWEST_FOUNDERS:
+            iterations, span_s = last - self.iterations, ends - clock.now()
+            if min(iterations, span_s) <= 0:
                 break
-            members.append(self._found(length, time_s / FEWEST_FOUNDERS))
+            members.append(self._found(iterations, span_s))
         return members
 
-    def _found(self, length: int, span_s: float) -> Member:
+    def _found(self, iterations: float, span_s: float) -> Member:
+        length = math.ceil(min(self.founder_iterations, iterations))
         for current, greedy in zip(self.walk.current, self.greedy.tour, strict=True):
             current[:] = greedy
         self.walk.figures[BEST_TRAVEL] = math.inf
@@ -107,13 +127,12 @@ class _Island:
             cool(self.instance, self.walk, batch, temperature, temperature, 0)
             done += batch
             progress = max(done / length, (clock.now() - began) / span_s)
-        self.iterations_left -= done
+        self.iterations += done
         return self._result() if done else self.greedy
 
-    def _evolve(self, members: list[Member]) -> None:
+    def _evolve(self, members: list[Member]) -> list[Member]:
         idle, least = 0, math.inf
-        gens = 0
-        while idle < IDLE_GENERATIONS and not self.finished:
+        while len(members) > 1 and idle < IDLE_GENERATIONS and not self.finished:
             order = self.rng.permutation(len(members)).tolist()
             for mother, father in zip(order, [*order[1:], order[0]], strict=True):
                 if not self.finished:
@@ -122,33 +141,14 @@ class _Island:
                         members[mother] = child
             best = min(member.travel for member in members)
             idle, least = idle + 1 if best >= least else 0, best
-            gens += 1
-        if VERBOSE and members:
-            print(
-                len(members),
-                gens,
-                least,
-                np.mean([m.travel for m in members]),
-                self.walk.figures[1] / self.leg,
-                self.budget.remaining_s,
-            )
+        return members
 
     def _child(self, mother: Member, father: Member) -> Member:
         """The best of a brood, or the mother if none beats her."""
         self.walk.figures[BEST_TRAVEL] = mother.travel
         hot, cold = CHILD_HOT * self.leg, CHILD_COLD * self.leg
-        breed(
-            self.instance,
-            self.walk,
-            mother.tour,
-            father.tour,
-            CHILDREN,
-            CHILD_ITERATIONS,
-            hot,
-            cold,
-            CYCLES,
-        )
-        self.iterations_left -= CHILDREN * CHILD_ITERATIONS
+        breed(self.instance, self.walk, mother.tour, father.tour, hot, cold)
+        self.iterations += BROOD * CHILD_ITERATIONS
         return self._result() if self.walk.figures[BEST_TRAVEL] < mother.travel else mother
 
     def _result(self) -> Member:

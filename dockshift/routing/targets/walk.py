@@ -19,8 +19,11 @@ from dockshift.routing.targets.screen import count_crossings, keep_crossings, le
 from dockshift.routing.targets.tour import Tour, copy_tour, new_tour
 
 MOVES_PER_ITERATION = 100
+BROOD, CHILD_ITERATIONS = 4, 30
+MOST_CYCLES = 2  # That a child takes from its father.
 FOCUS_SHARE = 0.9
 PRICE_RISE, PRICE_FALL = 1.02, 0.992
+FULL_PACE_VISITS = 100  # A longer tour takes longer to answer to a new price.
 BEST_TRAVEL, PRICE, TOP_PRICE = range(3)
 
 
@@ -57,42 +60,29 @@ def cool(
     missed = imbalance(instance, current, walk.work, np.inf)
     count_crossings(walk.mover.screen, current)
     _arrive(instance, walk, missed)
+    pace = min(1.0, FULL_PACE_VISITS / current.size[0])
     for done in range(iterations):
         temperature = hottest * (coldest / hottest) ** (done / iterations)
         for _ in range(MOVES_PER_ITERATION):
             missed = _step(instance, walk, missed, temperature, focused)
-        price = figures[PRICE] * (PRICE_RISE if missed else PRICE_FALL)
+        price = figures[PRICE] * (PRICE_RISE if missed else PRICE_FALL) ** pace
         figures[PRICE] = min(max(price, temperature / 100), figures[TOP_PRICE])
 
 
 @kernel
-def conceive(instance: Instance, walk: Walk, mother: Tour, father: Tour, cycles: int) -> int:
-    """Make a child the current tour. Returns the size of its focus, or 0 if there is no child."""
-    change, dice = walk.mover.change, walk.mover.dice
-    if not cross(mother, father, cycles, walk.differences, change, dice):
-        return 0
-    for row in range(change.counts[LINKS]):
-        walk.focus[2 * row] = mother.nodes[change.tail[row]]
-        walk.focus[2 * row + 1] = mother.nodes[change.head[row]]
-    return 2 * change.counts[LINKS] * build(instance, mother, change, walk.current, True, dice)
-
-
-@kernel
 def breed(
-    instance: Instance,
-    walk: Walk,
-    mother: Tour,
-    father: Tour,
-    children: int,
-    iterations: int,
-    hottest: float,
-    coldest: float,
-    cycles: int,
+    instance: Instance, walk: Walk, mother: Tour, father: Tour, hottest: float, coldest: float
 ) -> None:
-    for _ in range(children):
-        focused = conceive(instance, walk, mother, father, 1 + below(walk.mover.dice, cycles))
-        if focused:
-            cool(instance, walk, iterations, hottest, coldest, focused)
+    """Walk from each child of a brood, mostly where it differs from its mother."""
+    change, dice = walk.mover.change, walk.mover.dice
+    for _ in range(BROOD):
+        if not cross(mother, father, 1 + below(dice, MOST_CYCLES), walk.differences, change, dice):
+            return
+        for row in range(change.counts[LINKS]):
+            walk.focus[2 * row] = mother.nodes[change.tail[row]]
+            walk.focus[2 * row + 1] = mother.nodes[change.head[row]]
+        if build(instance, mother, change, walk.current, True, dice):
+            cool(instance, walk, CHILD_ITERATIONS, hottest, coldest, 2 * change.counts[LINKS])
 
 
 @inner_kernel
