@@ -6,6 +6,8 @@ import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+PEER_PYTHON = "DOCKSHIFT_ORTOOLS_PYTHON"
+
 
 def reference_folder() -> Path:
     folder = os.environ.get("DOCKSHIFT_REFERENCE")

@@ -14,7 +14,7 @@ from pathlib import Path
 from statistics import mean
 from typing import NamedTuple
 
-from benchmarks.common import best_known, print_table, problem_file
+from benchmarks.common import PEER_PYTHON, best_known, print_table, problem_file
 from dockshift.errors import NoPlanError
 from dockshift.routing.check import TOLERANCE
 from dockshift.routing.fleet.instance import Instance, Trip
@@ -22,7 +22,6 @@ from dockshift.routing.plan import Plan
 from dockshift.routing.problem import Problem, read_problem
 from dockshift.routing.solve import solve
 
-PEER_PYTHON = "DOCKSHIFT_ORTOOLS_PYTHON"
 Peer = Callable[[Problem, float], Plan | None]  # None where it cannot express the problem.
 
 

@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from benchmarks.common import best_known, print_table, problem_file
+from benchmarks.common import PEER_PYTHON, best_known, print_table, problem_file
 from benchmarks.processes import DOCKSHIFT, Run, run_measured
 from dockshift.routing.budget import Budget
 from dockshift.routing.check import scored_plan
@@ -70,7 +70,7 @@ def comparison(arguments: argparse.Namespace, plan_file: Path) -> Iterator[list[
     for name, file, limit_s in problems(arguments):
         solve = [DOCKSHIFT, "solve", file, "--out", plan_file, "--time-limit", limit_s]
         commands = {
-            "ortools": [arguments.ortools_python, ORTOOLS_MODEL, file, plan_file, limit_s],
+            "ortools": [os.environ.get(PEER_PYTHON), ORTOOLS_MODEL, file, plan_file, limit_s],
             "ai2": [*solve, "--method", "ai2", "--cold-start"],
         }
         problem = read_problem(file)
@@ -130,19 +130,14 @@ def main() -> None:
     add("--method", default="search")
     add("--seed", type=int, default=0)
     add("--peers", nargs="*", choices=["ortools", "ai2"], default=["ortools", "ai2"])
-    add(
-        "--ortools-python",
-        default=os.environ.get("DOCKSHIFT_ORTOOLS_PYTHON"),
-        help="an interpreter that has OR-Tools; default: $DOCKSHIFT_ORTOOLS_PYTHON",
-    )
     add("--zoning", action="store_true", help="measure what zones cost instead")
     arguments = parser.parse_args()
     if arguments.zoning:
         plans = ["Zones only", "Zones, then border pass", "City-wide"]
         print_table(["Problem", "Limit (s)", "Zones", *plans], zoning(arguments))
         return
-    if "ortools" in arguments.peers and not arguments.ortools_python:
-        print("Without OR-Tools: --ortools-python names no interpreter.", file=sys.stderr)
+    if "ortools" in arguments.peers and PEER_PYTHON not in os.environ:
+        print(f"Without OR-Tools: {PEER_PYTHON} names no interpreter.", file=sys.stderr)
         arguments.peers.remove("ortools")
     ours = ["Objective", "Gap", "Above bound", "Wall (s)", "Peak (GB)"]
     peers = [{"ortools": "OR-Tools gap", "ai2": "Cold ai2 gap"}[peer] for peer in arguments.peers]

@@ -1,6 +1,8 @@
 """The public API is frozen, and is what `docs/api.md` says."""
 
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import dockshift
@@ -22,3 +24,9 @@ def test_problems_and_plans_are_built_from_plain_data():
     stops = [{"node": node} for node in ("depot", "a", "b", "depot")]
     plan = dockshift.Plan(routes=[{"truck": "t1", "stops": stops}])
     assert dockshift.check(problem.replace(nodes=idle), plan) == (45 + 7, [])
+
+
+def test_the_searches_do_not_import_pyomo():
+    modules = "dockshift.routing.targets.methods, dockshift.routing.fleet.methods"
+    code = f"import sys, {modules}; sys.exit('pyomo' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0

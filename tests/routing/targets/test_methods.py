@@ -1,6 +1,3 @@
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -104,11 +101,6 @@ def test_seed_and_iterations_fix_the_plan_on_any_number_of_cores():
         for seed, workers in ((5, 1), (5, 3), (6, 1))
     )
     assert one == three != other
-
-
-def test_the_search_does_not_import_pyomo():
-    code = "import sys, dockshift.routing.targets.methods; sys.exit('pyomo' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 
 @pytest.mark.parametrize(
