@@ -70,7 +70,7 @@ def comparison(arguments: argparse.Namespace, plan_file: Path) -> Iterator[list[
     for name, file, limit_s in problems(arguments):
         solve = [DOCKSHIFT, "solve", file, "--out", plan_file, "--time-limit", limit_s]
         commands = {
-            "ortools": [os.environ.get(PEER_PYTHON), ORTOOLS_MODEL, file, plan_file, limit_s],
+            "ortools": [os.environ.get(PEER_PYTHON, ""), ORTOOLS_MODEL, file, plan_file, limit_s],
             "ai2": [*solve, "--method", "ai2", "--cold-start"],
         }
         problem = read_problem(file)

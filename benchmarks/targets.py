@@ -61,8 +61,8 @@ def storage_row(method: str, results: list[Result]) -> tuple[object, ...]:
 if __name__ == "__main__":
     flags = parse_flags(__doc__, ("search", "exact", "greedy"), search_s=3)
     results = run_all("targets", ortools_plan, flags)
-    print()
-    print_table(
-        ("Method", "Pairs", "Storage helps", "Mean saving", "Largest saving"),
-        (storage_row(name, results[name]) for name in ("search", "exact") if name in results),
-    )
+    if rows := [
+        storage_row(name, results[name]) for name in ("search", "exact") if name in results
+    ]:
+        print()
+        print_table(("Method", "Pairs", "Storage helps", "Mean saving", "Largest saving"), rows)

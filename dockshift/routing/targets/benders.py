@@ -72,7 +72,7 @@ def nodes_at_fault(instance: Instance, counts: np.ndarray, budget: Budget) -> np
     def fails(inside: np.ndarray, batches: int) -> bool:
         merged = _merged_instance(instance, inside), _merged_counts(counts, inside)
         try:
-            return inside.any() and not valid_circuit(*merged, budget, batches)
+            return bool(inside.any()) and not valid_circuit(*merged, budget, batches)
         except OutOfTimeError:
             return False
 

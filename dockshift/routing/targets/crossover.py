@@ -16,7 +16,7 @@ ANY_NODE = -1
 class Differences(NamedTuple):
     """For each parent, the legs that the other does not drive."""
 
-    count: np.ndarray
+    sizes: np.ndarray
     legs: np.ndarray
     unmatched: np.ndarray  # By two nodes. All zero between uses.
 
@@ -63,7 +63,7 @@ def cross(
 def _compare(mother: Tour, father: Tour, own: Differences, dice: np.ndarray) -> None:
     for leg in range(1, father.size[0]):
         own.unmatched[father.nodes[leg - 1], father.nodes[leg]] += 1
-    own.count[:] = 0
+    own.sizes[:] = 0
     legs = mother.size[0] - 1
     shift = below(dice, legs)  # So that any of several equal legs may be the odd one.
     for step in range(legs):
@@ -84,20 +84,20 @@ def _match(own: Differences, tour: Tour, leg: int) -> bool:
 
 @inner_kernel
 def _note(own: Differences, parent: int, leg: int) -> None:
-    own.legs[parent, own.count[parent]] = leg
-    own.count[parent] += 1
+    own.legs[parent, own.sizes[parent]] = leg
+    own.sizes[parent] += 1
 
 
 @inner_kernel
 def _take(own: Differences, parent: int, tour: Tour, back: int, node: int, dice: np.ndarray) -> int:
     """Use up one of the parent's legs into the node, or out of it if `back` is 1."""
-    count = own.count[parent]
+    count = own.sizes[parent]
     shift = below(dice, count)
     for step in range(count):
         place = step + shift - count * (step + shift >= count)
         leg = own.legs[parent, place]
         if node == ANY_NODE or tour.nodes[leg - back] == node:
             own.legs[parent, place] = own.legs[parent, count - 1]
-            own.count[parent] -= 1
+            own.sizes[parent] -= 1
             return leg
     return NO_LEG

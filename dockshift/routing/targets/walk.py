@@ -40,8 +40,9 @@ class Walk(NamedTuple):
 
 def new_walk(instance: Instance, start: list[int], price: float, rng: np.random.Generator) -> Walk:
     longest = 2 * len(start) + 2 * MAX_LINKS
+    tour = new_tour(instance, start, longest)
     return Walk(
-        *(new_tour(instance, start, longest) for _ in range(3)),
+        *(tour, tour.copy(), tour.copy()),
         new_mover(instance, longest, new_dice(rng)),
         new_workspace(instance, longest),
         new_differences(len(instance.kind), longest),

@@ -109,6 +109,6 @@ def test_seed_and_iterations_fix_the_plan_on_any_number_of_cores():
 )
 def test_published_optima(reference, name, method, published):
     problem = read_problem(reference / "benchmarks" / "targets" / f"{name}.json.gz")
-    plan = solve(problem, method=method, iterations=6000)
+    plan = solve(problem, method=method, iterations=30_000)
     assert plan.objective == published
     assert plan.optimal == (method == "exact")

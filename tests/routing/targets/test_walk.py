@@ -10,18 +10,19 @@ from dockshift.routing.targets.instance import build_instance, tour_travel
 from dockshift.routing.targets.loading import least_handling
 from dockshift.routing.targets.moves import propose
 from dockshift.routing.targets.screen import least_imbalance
+from dockshift.routing.targets.tour import new_tour
 from dockshift.routing.targets.walk import BEST_TRAVEL, cool, new_walk
 from tests.routing.targets.helpers import on_a_line
 
 SLACK = 1000.0
 
 
-def walked(seed, walk_seed=0):
+def walked(seed):
     rng = np.random.default_rng(seed)
     problem = on_a_line(rng.integers(12, size=(12, 2)).tolist(), room=5, storage=bool(seed % 2))
     problem = problem.replace(travel=rng.integers(10, 20, size=(13, 13)))
     instance = build_instance(problem, problem.trucks[0])
-    walk = new_walk(instance, greedy_tour(instance), 10.0, np.random.default_rng(walk_seed))
+    walk = new_walk(instance, greedy_tour(instance), 10.0, rng)
     cool(instance, walk, 50, 3.0, 1.0, 0)
     return instance, walk
 
@@ -59,11 +60,12 @@ def test_a_change_costs_what_it_says_and_the_screen_never_overstates_its_imbalan
 
 @pytest.mark.parametrize("seed", range(6))
 def test_the_best_tour_is_valid_and_its_children_are_whole_tours(seed):
-    (instance, walk), (_, other) = walked(seed), walked(seed, 1)
+    instance, walk = walked(seed)
+    father = new_tour(instance, greedy_tour(instance), len(walk.best.nodes))
     mother = walk.best.tolist()
     assert least_handling(instance, mother) is not None
     assert tour_travel(instance, mother) == walk.figures[BEST_TRAVEL]
-    children = [walk.trial.tolist() for _ in range(30) if conceive(instance, walk, other.best)]
+    children = [walk.trial.tolist() for _ in range(30) if conceive(instance, walk, father)]
     assert any(child != mother for child in children)
     for child in children:
         assert child[0] == child[-1] == instance.start
