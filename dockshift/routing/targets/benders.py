@@ -1,7 +1,13 @@
-"""The combinatorial Benders cuts of Erdoğan and others (2015), on the nodes that are at fault."""
+"""The combinatorial Benders cuts of Erdoğan and others (2015), on groups of nodes.
 
+Merging nodes only makes a tour easier to load. So counts that fail even between a few groups rule
+out every solution that differs from them only within the groups. Group 0 is an unlimited depot.
+"""
+
+import contextlib
 from collections import defaultdict
 from collections.abc import Iterable
+from itertools import combinations
 
 import numpy as np
 import pyomo.environ as pyo
@@ -9,10 +15,10 @@ import pyomo.environ as pyo
 from dockshift.errors import OutOfTimeError
 from dockshift.routing.budget import Budget
 from dockshift.routing.targets.circuits import valid_circuit
-from dockshift.routing.targets.instance import UNLIMITED, Instance
+from dockshift.routing.targets.instance import ONE_WAY, STORE, UNLIMITED, Instance
 
 Arcs = tuple[tuple[int, int], ...]
-EFFORTS = (4, 100)  # The batches of circuits that a node's release may take, pass by pass.
+EFFORTS = (4, 100)  # The batches of circuits that a merger's check may take, pass by pass.
 
 
 class BendersCuts:
@@ -27,15 +33,15 @@ class BendersCuts:
         self.digits: dict[tuple[Arcs, int], tuple[pyo.Var, pyo.Var]] = {}
         self.refused: list[tuple[np.ndarray, np.ndarray]] = []
 
-    def add(self, counts: np.ndarray, inside: np.ndarray) -> None:
-        """Rule out these counts at the nodes `inside`: one of their zero bits must become a one.
+    def add(self, counts: np.ndarray, groups: np.ndarray) -> None:
+        """Rule out these counts between the groups: one of their zero bits must become a one.
 
-        The other nodes count as one. The paper's cut also lets a one become a zero, which cannot
-        help, since more legs never make a tour invalid. Each count is expanded only as far as the
-        cuts need, and its higher bits stay one whole number, so no arc needs the upper limit (2).
+        The paper's cut also lets a one become a zero, which cannot help, since more legs never
+        make a tour invalid. Each count is expanded only as far as the cuts need, and its higher
+        bits stay one whole number, so no arc needs the upper limit (2).
         """
         zeros = []
-        for arcs in _bundles(self.drives, inside):
+        for arcs in _bundles(self.drives, groups):
             rest = pyo.quicksum(self.drives[arc] for arc in arcs)
             count = sum(int(counts[arc]) for arc in arcs)
             for place in range(count.bit_length()):
@@ -48,12 +54,12 @@ class BendersCuts:
                     zeros.append(bit)
             zeros.append(rest)
         self.block.cuts.add(pyo.quicksum(zeros) >= 1)
-        self.refused.append((inside, _merged_counts(counts, inside)))
+        self.refused.append((groups, _merged_counts(counts, groups)))
 
     def refuses(self, counts: np.ndarray) -> bool:
         return any(
-            np.array_equal(_merged_counts(counts, inside), merged)
-            for inside, merged in self.refused
+            np.array_equal(_merged_counts(counts, groups), merged)
+            for groups, merged in self.refused
         )
 
     def expand_values(self) -> None:
@@ -63,55 +69,64 @@ class BendersCuts:
             higher.value, bit.value = divmod(count >> place, 2)
 
 
-def nodes_at_fault(instance: Instance, counts: np.ndarray, budget: Budget) -> np.ndarray:
-    """A few nodes whose counts have no valid circuit, even if all others are one unlimited depot.
+def failing_groups(instance: Instance, counts: np.ndarray, budget: Budget) -> np.ndarray:
+    """Each node's group, with as much merged as leaves these invalid counts invalid."""
+    nodes, visits, departures = np.arange(len(counts)), counts.sum(axis=0), counts.sum(axis=1)
+    groups = (nodes + 1) * (visits + departures > 0)
 
-    If that depot mends the counts at once, all the nodes that they visit.
-    """
+    def merge(members: np.ndarray, group: int, batches: int) -> None:
+        trial = np.unique(np.r_[0, np.where(members, group, groups)], return_inverse=True)[1][1:]
+        merged, legs = _merged_instance(instance, trial), _merged_counts(counts, trial)
+        with contextlib.suppress(OutOfTimeError):
+            if legs.any() and not valid_circuit(merged, legs, budget, batches):
+                groups[:] = trial
 
-    def fails(inside: np.ndarray, batches: int) -> bool:
-        merged = _merged_instance(instance, inside), _merged_counts(counts, inside)
-        try:
-            return bool(inside.any()) and not valid_circuit(*merged, budget, batches)
-        except OutOfTimeError:
-            return False
-
-    visits = counts.sum(axis=0)
-    visited = visits + counts.sum(axis=1) > 0
-    inside = (visits > 0) & (visits == counts.sum(axis=1))
-    inside[instance.start] = False
-    if not fails(inside, 10 * EFFORTS[-1]):
-        return visited
-    for effort in EFFORTS:
-        for node in sorted(np.flatnonzero(inside), key=lambda node: visits[node]):
-            inside[node] = False
-            inside[node] = not fails(inside, effort)
-    return inside
+    merge((nodes == instance.start) | (visits != departures), 0, 10 * EFFORTS[-1])
+    for batches in EFFORTS:
+        for node in np.argsort(visits, kind="stable"):
+            if groups[node] and not budget.expired:
+                merge(nodes == node, 0, batches)
+    # Else each cheap lap between two close nodes would need a cut of its own.
+    laps = instance.travel + instance.travel.T
+    pairs = sorted(combinations(np.flatnonzero(groups), 2), key=lambda pair: laps[pair])
+    for one, other in pairs[: len(nodes)]:
+        if groups[one] != groups[other] and not budget.expired:
+            merge(groups == groups[one], groups[other], EFFORTS[0])
+    return groups
 
 
-def _bundles(arcs: Iterable[tuple[int, int]], inside: np.ndarray) -> list[Arcs]:
+def _bundles(arcs: Iterable[tuple[int, int]], groups: np.ndarray) -> list[Arcs]:
     bundles = defaultdict(list)
-    place = _places(inside)
     for i, j in arcs:
-        if inside[i] or inside[j]:
-            bundles[place[i], place[j]].append((i, j))
+        if groups[i] != groups[j]:
+            bundles[groups[i], groups[j]].append((i, j))
     return [tuple(bundle) for bundle in bundles.values()]
 
 
-def _places(inside: np.ndarray) -> np.ndarray:
-    """Each node's number once those outside are merged into node 0."""
-    return inside.cumsum() * inside
+def _membership(groups: np.ndarray) -> np.ndarray:
+    return np.eye(groups.max() + 1, dtype=np.int64)[groups]
 
 
-def _merged_counts(counts: np.ndarray, inside: np.ndarray) -> np.ndarray:
-    member = np.eye(inside.sum() + 1, dtype=np.int64)[_places(inside)]
+def _merged_counts(counts: np.ndarray, groups: np.ndarray) -> np.ndarray:
+    member = _membership(groups)
     merged = member.T @ counts @ member
-    merged[0, 0] = 0
+    np.fill_diagonal(merged, 0)
     return merged
 
 
-def _merged_instance(instance: Instance, inside: np.ndarray) -> Instance:
-    """Only what the check of circuits reads."""
-    depot = {"kind": UNLIMITED, "bikes": 0, "docks": 0, "least": 0, "most": 0, "surplus": 0}
-    rows = {key: np.r_[value, getattr(instance, key)[inside]] for key, value in depot.items()}
-    return instance._replace(start=0, **rows)
+def _merged_instance(instance: Instance, groups: np.ndarray) -> Instance:
+    """Only what the check of circuits reads. A group has the docks whose stock can change."""
+    member, one_way = _membership(groups), instance.kind == ONE_WAY
+    floor = np.minimum(instance.bikes, instance.least) * one_way
+    docks = np.where(one_way, abs(instance.surplus), instance.docks)
+    surplus = instance.surplus @ member
+    stores = (~one_way @ member > 0) | (abs(surplus) < abs(instance.surplus) @ member)
+    unlimited = (instance.kind == UNLIMITED) @ member > 0
+    unlimited[0] = True
+    stocks = {key: getattr(instance, key) - floor for key in ("bikes", "least", "most")}
+    return instance._replace(
+        start=int(groups[instance.start]),
+        kind=np.where(unlimited, UNLIMITED, np.where(stores, STORE, ONE_WAY)),
+        surplus=surplus * ~unlimited,
+        **{key: row @ member * ~unlimited for key, row in (stocks | {"docks": docks}).items()},
+    )

@@ -12,7 +12,7 @@ from dockshift.routing.budget import Budget
 from dockshift.routing.capacity_cuts import CapacityCuts
 from dockshift.routing.check import TOLERANCE
 from dockshift.routing.cutting import PROOF_ONLY, CuttingSolver
-from dockshift.routing.targets.benders import BendersCuts, nodes_at_fault
+from dockshift.routing.targets.benders import BendersCuts, failing_groups
 from dockshift.routing.targets.circuits import valid_circuit
 from dockshift.routing.targets.instance import Instance, tour_travel
 from dockshift.routing.targets.model import build_relaxation, demand_of, start_from
@@ -68,5 +68,5 @@ def _examine(
         joined = counts * np.isin(np.arange(len(counts)), reached)[:, None]
         if circuit := valid_circuit(instance, joined, budget):
             return circuit
-        benders.add(joined, nodes_at_fault(instance, joined, budget))
+        benders.add(joined, failing_groups(instance, joined, budget))
     return tour

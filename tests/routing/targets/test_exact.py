@@ -7,7 +7,7 @@ import pytest
 from dockshift.routing.budget import Budget
 from dockshift.routing.highs import Solver
 from dockshift.routing.solve import solve
-from dockshift.routing.targets.benders import BendersCuts, nodes_at_fault
+from dockshift.routing.targets.benders import BendersCuts, failing_groups
 from dockshift.routing.targets.circuits import valid_circuit
 from dockshift.routing.targets.exact import prove
 from dockshift.routing.targets.greedy import greedy_tour
@@ -18,7 +18,7 @@ from tests.routing.targets.helpers import on_a_line, optimum, random_problem
 
 def proved_from_cold(problem):
     instance = build_instance(problem, problem.trucks[0])
-    *_, (tour, bound) = prove(Budget(), instance, greedy_tour(instance), searched=False)
+    *_, (tour, bound) = prove(Budget.of(60), instance, greedy_tour(instance), searched=False)
     assert least_handling(instance, tour) is not None
     return tour_travel(instance, tour), bound
 
@@ -53,15 +53,27 @@ def test_benders_cuts_remove_counts_that_no_circuit_can_load(storage, least):
     assert proved_from_cold(problem) == pytest.approx((least, least))
 
 
+def test_free_laps_between_twin_stations_do_not_hold_up_the_proof():
+    ring = one_way_ring(storage=False)
+    twin = {"id": "twin", "capacity": 50, "bikes": 0, "target": 1}
+    nodes = [*ring.nodes[:3], twin | {"id": "s3", "bikes": 2, "target": 0}, twin]
+    places = [0, 1, 2, 3, 2]
+    travel = ring.travel * (1 - np.eye(4))
+    truck = ring.trucks[0].model_copy(update={"capacity": {"bike": 2}})
+    problem = ring.replace(nodes=nodes, trucks=[truck], travel=travel[np.ix_(places, places)])
+    assert optimum(problem) == 7
+    assert proved_from_cold(problem) == pytest.approx((7, 7))
+
+
 def test_a_benders_cut_removes_exactly_the_counts_whose_ones_are_among_the_cut_ones():
     model = pyo.ConcreteModel()
     model.arcs = pyo.Set(initialize=[(0, 1), (1, 0)])
     model.drives = pyo.Var(model.arcs, within=pyo.NonNegativeIntegers)
     model.benders = pyo.Block()
     model.travel = pyo.Objective(expr=sum(model.drives.values()))
-    cuts, inside = BendersCuts(model.benders, model.drives), np.array([False, True])
-    cuts.add(np.array([[0, 1], [1, 0]]), inside)
-    cuts.add(np.array([[0, 5], [0, 0]]), inside)
+    cuts, groups = BendersCuts(model.benders, model.drives), np.array([0, 1])
+    cuts.add(np.array([[0, 1], [1, 0]]), groups)
+    cuts.add(np.array([[0, 5], [0, 0]]), groups)
     solver, removed = Solver(model), set()
     for there, back in product(range(10), range(3)):
         model.drives[0, 1].fix(there)
@@ -71,12 +83,12 @@ def test_a_benders_cut_removes_exactly_the_counts_whose_ones_are_among_the_cut_o
     assert removed == {(0, 0), (0, 1), (1, 0), (1, 1), (4, 0), (5, 0)}
 
 
-def test_only_the_nodes_at_fault_are_cut():
+def test_only_the_failing_groups_are_cut():
     """The truck fills up at s1, and then meets s2's bikes before s3 has room for any."""
     problem = on_a_line([(1, 0), (1, 0), (0, 2), (0, 1), (1, 0)], room=1)
     instance = build_instance(problem, problem.trucks[0])
-    inside = nodes_at_fault(instance, counts_of([0, 4, 5, 0, 1, 2, 3, 0, 3, 0], 6), Budget())
-    assert np.flatnonzero(inside).tolist() == [1, 2]
+    groups = failing_groups(instance, counts_of([0, 4, 5, 0, 1, 2, 3, 0, 3, 0], 6), Budget())
+    assert np.flatnonzero(groups).tolist() == [1, 2]
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -91,8 +103,8 @@ def test_circuits_and_faults_agree_with_trying_every_order(seed):
         same_legs = [other for other in tours if (counts_of(other, 5) == counts).all()]
         valid = any(least_handling(instance, other) is not None for other in same_legs)
         assert bool(valid_circuit(instance, counts, Budget())) == valid
-        if valid:
-            assert nodes_at_fault(instance, counts, Budget()).all()
+        if valid:  # Then no merger may fail.
+            assert failing_groups(instance, counts, Budget()).tolist() == [1, 2, 3, 4, 5]
 
 
 @pytest.mark.parametrize("seed", range(15))
