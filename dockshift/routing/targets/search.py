@@ -31,6 +31,7 @@ SMALL = 55
 FOUNDER_HOT, FOUNDER_COLD = 0.27, 0.035  # In typical legs.
 FOUNDING_SHARE = 0.7  # Of the budget, at most, unless one founder needs more.
 CHILD_HOT, CHILD_COLD = 0.04, 0.014
+FIRST_PRICE = 20  # High, or a short walk on a long tour never meets the targets again.
 IDLE_GENERATIONS = 4
 IDLE_POPULATIONS = 30
 
@@ -77,7 +78,7 @@ class _Island:
         self.leg = (
             typical_leg(instance.travel[np.ix_(useful, useful)]) or instance.travel.max() or 1.0
         )
-        self.walk = new_walk(instance, start, self.leg, rng)
+        self.walk = new_walk(instance, start, FIRST_PRICE * self.leg, rng)
         self.best = self.greedy = Member(tour_travel(instance, start), self.walk.current.copy())
         self.founder_iterations = FOUNDER_ITERATIONS * len(start) * max(1, len(useful) / SMALL) ** 5
         self.iterations, self.most_iterations = 0, budget.iterations or math.inf
