@@ -1,4 +1,4 @@
-"""Edge assembly crossover (Nagata and Kobayashi, 2013), for tours that visit nodes repeatedly."""
+"""Edge assembly crossover, for tours that visit nodes repeatedly."""
 
 from typing import NamedTuple
 
