@@ -1,4 +1,4 @@
-from itertools import pairwise, permutations, product
+from itertools import islice, pairwise, permutations, product
 
 import numpy as np
 import pyomo.environ as pyo
@@ -53,7 +53,7 @@ def test_benders_cuts_remove_counts_that_no_circuit_can_load(storage, least):
     assert proved_from_cold(problem) == pytest.approx((least, least))
 
 
-def test_free_laps_between_twin_stations_do_not_hold_up_the_proof():
+def test_the_proof_holds_for_two_stations_at_one_place():
     ring = one_way_ring(storage=False)
     twin = {"id": "twin", "capacity": 50, "bikes": 0, "target": 1}
     nodes = [*ring.nodes[:3], twin | {"id": "s3", "bikes": 2, "target": 0}, twin]
@@ -63,6 +63,15 @@ def test_free_laps_between_twin_stations_do_not_hold_up_the_proof():
     problem = ring.replace(nodes=nodes, trucks=[truck], travel=travel[np.ix_(places, places)])
     assert optimum(problem) == 7
     assert proved_from_cold(problem) == pytest.approx((7, 7))
+
+
+@pytest.mark.parametrize("seed", [1022, 1099])
+def test_cheap_laps_between_close_nodes_do_not_hold_up_the_proof(seed):
+    """With a cut for each number of laps, these take dozens of rounds and more."""
+    problem = random_problem(seed, stations=5)
+    instance = build_instance(problem, problem.trucks[0])
+    *_, (tour, bound) = islice(prove(Budget(), instance, greedy_tour(instance), False), 20)
+    assert (tour_travel(instance, tour), bound) == pytest.approx((optimum(problem),) * 2)
 
 
 def test_a_benders_cut_removes_exactly_the_counts_whose_ones_are_among_the_cut_ones():
